@@ -1,0 +1,1 @@
+"""Gauge records, coefficient files, case files and export."""

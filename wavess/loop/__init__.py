@@ -1,0 +1,1 @@
+"""Controllers, closed-loop runs and sweeps."""

@@ -1,0 +1,1 @@
+"""Realise, reduce, run and store discrete systems. Nothing here knows of water."""

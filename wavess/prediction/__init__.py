@@ -1,0 +1,1 @@
+"""Gauge arrays, the two wave models and their results."""

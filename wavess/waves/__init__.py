@@ -1,0 +1,1 @@
+"""Dispersion, kernels, spectra and wave generation."""

@@ -1,0 +1,1 @@
+"""Hydrodynamic coefficients, the radiation fit and WEC plants."""

@@ -1,0 +1,83 @@
+"""Making and unpacking labelled discrete `control.StateSpace` blocks."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import control
+import numpy as np
+
+from wavess._limits import DENSE_STATES
+from wavess._types import Array
+
+
+class Matrices(NamedTuple):
+    """The system x[k+1] = A x[k] + B u[k], y[k] = C x[k] + D u[k]; unlike a block, it pickles."""
+
+    A: Array
+    B: Array
+    C: Array
+    D: Array
+
+
+def matrices(system: control.StateSpace) -> Matrices:
+    """Return the matrices of a discrete system, or say why it is not one."""
+    if not isinstance(system, control.StateSpace):
+        raise ValueError(
+            f"expected a control.StateSpace, not a {type(system).__name__}. "
+            "Convert a transfer function with control.ss; take a model's block with .combined()."
+        )
+    if system.dt == 0 or (system.dt is None and system.nstates):
+        raise ValueError(
+            f"the system is not discrete (dt={system.dt}). Discretise it with system.sample(dt)."
+        )
+    parts = Matrices(*(np.asarray(getattr(system, name), dtype=float) for name in "ABCD"))
+    for name, part in zip("ABCD", parts, strict=True):
+        if not np.isfinite(part).all():
+            raise ValueError(f"the system's {name} matrix holds NaN or infinite values.")
+    return parts
+
+
+def block(
+    parts: Matrices, dt: float, *, inputs: Sequence[str], outputs: Sequence[str], name: str
+) -> control.StateSpace:
+    """Return a labelled block with exactly these states."""
+    return control.StateSpace(
+        *parts,
+        dt,
+        inputs=list(inputs),
+        outputs=list(outputs),
+        name=name,
+        remove_useless_states=False,
+    )
+
+
+def indexed(name: str, count: int) -> list[str]:
+    """Return the labels of `count` signals: bare for one, indexed for several.
+
+    Examples
+    --------
+    >>> indexed("position", 1), indexed("gauge", 2)
+    (['position'], ['gauge[0]', 'gauge[1]'])
+    """
+    return [name] if count == 1 else [f"{name}[{i}]" for i in range(count)]
+
+
+def series(first: Matrices, second: Matrices) -> Matrices:
+    """Return `first` feeding `second`, with the states of `first` on top."""
+    corner = np.zeros((len(first.A), len(second.A)))
+    return Matrices(
+        np.block([[first.A, corner], [second.B @ first.C, second.A]]),
+        np.vstack([first.B, second.B @ first.D]),
+        np.hstack([second.D @ first.C, second.C]),
+        second.D @ first.D,
+    )
+
+
+def check_dense(states: int, subject: str) -> None:
+    """Refuse a dense system that would not fit in memory."""
+    DENSE_STATES.check(
+        states,
+        f"{subject} would need {8e-9 * states**2:,.1f} GB as dense matrices",
+        "Reduce it with wavess.balanced_truncation(model, order=...), which never forms them, "
+        "or use model.run().",
+    )

@@ -24,5 +24,6 @@ VALUES = Limit(500_000_000, "values")  # signals times samples in one array: 4 G
 GAUGES = Limit(64, "gauges")
 TAPS = Limit(1_000_000, "taps")
 HORIZON = Limit(10_000, "steps")
+SMOOTHING_STATES = Limit(1_500, "states")  # about 80 peak periods of lag
 MPC_VARIABLES = Limit(2_000, "decision variables")
 DENSE_STATES = Limit(12_000, "states")  # 1.2 GB for A; the paper's 9000 fit

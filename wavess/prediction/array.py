@@ -9,7 +9,13 @@ from numpy.typing import ArrayLike
 from wavess._checks import frozen, positive, real_array
 from wavess._limits import GAUGES, SAMPLES, VALUES
 from wavess._types import Array, ComplexArray, Seed
-from wavess.waves.dispersion import GRAVITY, check_water, group_velocity, wave_number
+from wavess.waves.dispersion import (
+    GRAVITY,
+    check_water,
+    group_velocity,
+    wave_frequency,
+    wave_number,
+)
 from wavess.waves.field import WaveField
 from wavess.waves.generation import Source, generate_waves
 from wavess.waves.response import PROGRESSIVE, Response
@@ -213,3 +219,17 @@ def travel_time(array: GaugeArray, distance: float, omega: float) -> float:
 def gauge_responses(array: GaugeArray) -> list[Response]:
     """Return the elevation at each gauge."""
     return [Response(x) for x in array.positions]
+
+
+def blind_frequencies(array: GaugeArray, top: float) -> Array:
+    """Return the frequencies up to `top` at which all spacings are whole half wavelengths.
+
+    There a standing wave has a node at every gauge, and no method can split the two directions.
+    """
+    spacings = np.diff(np.sort(array.positions))
+    if not spacings.size:
+        return np.empty(0)
+    k_top = float(wave_number(top, depth=array.depth, gravity=array.gravity))
+    k = np.pi / spacings.max() * np.arange(1, int(k_top * spacings.max() / np.pi) + 1)
+    blind = np.abs(np.sin(np.outer(k, spacings))).max(axis=1) < 0.02
+    return wave_frequency(k[blind], depth=array.depth, gravity=array.gravity)

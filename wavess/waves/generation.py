@@ -169,8 +169,7 @@ def _time_scales(source: Source, dt: float) -> tuple[float, float]:
                 f"{lost:.0%} of the spectrum lies past the Nyquist frequency, {nyquist:.3g} rad/s, "
                 "and is left out; over 1 % changes the sea. Use a shorter dt."
             )
-        median = source.band(0.0)[1]
-        return 2 * math.pi / median, min(source.band(0.9999)[1], nyquist)
+        return 2 * math.pi / source.median_frequency, min(source.band(0.9999)[1], nyquist)
     return 0.0, 0.0
 
 

@@ -11,6 +11,7 @@ from wavess._types import Array, ComplexArray
 Gain = complex | Callable[[Array], ComplexArray]
 
 PROGRESSIVE, REGRESSIVE = 1, -1  # the sign of each wave's velocity along x
+DIRECTION_NAMES = {PROGRESSIVE: "progressive", REGRESSIVE: "regressive"}
 
 
 @dataclass(frozen=True)
@@ -55,8 +56,12 @@ class Response:
 
     def senses(self, direction: int) -> bool:
         """Return whether the wave going in `direction` (+1 or -1) contributes at all."""
+        return self.constant_gain(direction) != 0
+
+    def constant_gain(self, direction: int) -> float | None:
+        """Return the gain for the wave going in `direction`, if it is one real number."""
         gain = self._gain(direction)
-        return callable(gain) or gain != 0
+        return None if callable(gain) or complex(gain).imag else complex(gain).real
 
     def gain(self, omega: Array, direction: int) -> ComplexArray:
         """Return the phasor at each frequency for the wave going in `direction` (+1 or -1)."""

@@ -9,7 +9,7 @@ from scipy.integrate import cumulative_trapezoid
 
 from wavess._checks import frozen, number, positive, real_array
 from wavess._types import Array
-from wavess.waves.response import PROGRESSIVE, REGRESSIVE
+from wavess.waves.response import DIRECTION_NAMES, PROGRESSIVE, REGRESSIVE
 from wavess.waves.window import Window
 
 _CUTOFF = 4.5  # in peak frequencies
@@ -72,6 +72,11 @@ class Spectrum:
         peak = float(self.omega[self.density.argmax()])
         return 2 * math.pi / peak if peak else math.inf
 
+    @property
+    def median_frequency(self) -> float:
+        """The frequency that halves the variance, in rad/s; steadier than the peak's."""
+        return self.band(0.0)[1]
+
     def variance_below(self, omega: ArrayLike) -> Array:
         """Return the variance, in m^2, of the waves below each frequency `omega`, in rad/s."""
         top = np.clip(np.asarray(omega, dtype=float), self.omega[0], self.omega[-1])
@@ -109,7 +114,7 @@ class Sea:
         if not self.spectra:
             raise ValueError("the sea has no waves either way. Give at least one Spectrum.")
         for direction, spectrum in self.spectra.items():
-            name = "progressive" if direction == PROGRESSIVE else "regressive"
+            name = DIRECTION_NAMES[direction]
             if not isinstance(spectrum, Spectrum):
                 raise ValueError(f"{name} must be a Spectrum or None, not {spectrum!r}.")
             if spectrum.variance == 0:
@@ -128,6 +133,19 @@ class Sea:
     def hs(self) -> float:
         """The significant wave height of both trains together, in m."""
         return math.hypot(*(spectrum.hs for spectrum in self.spectra.values()))
+
+    @property
+    def median_frequency(self) -> float:
+        """The lower of the two trains' median frequencies, in rad/s."""
+        return min(spectrum.median_frequency for spectrum in self.spectra.values())
+
+    @property
+    def parameters(self) -> dict[str, dict[str, list[float]]]:
+        """The spectra as plain lists, to store beside a block."""
+        return {
+            DIRECTION_NAMES[way]: {"omega": each.omega.tolist(), "density": each.density.tolist()}
+            for way, each in self.spectra.items()
+        }
 
     def band(self, share: float = 0.998) -> tuple[float, float]:
         """Return the frequencies, in rad/s, that enclose `share` of each train's variance."""

@@ -1,0 +1,109 @@
+"""Small realisations of long one-input impulse responses, from their Hankel structure.
+
+A one-input FIR filter is a delay line and a read-out. The line's controllability Gramian is the
+identity, so projecting it on the leading right singular vectors of the Hankel matrix is balanced
+truncation. Any orthogonal projection of the line is a contraction, hence stable.
+"""
+
+import numpy as np
+from scipy import fft, linalg
+
+from wavess._types import Array
+from wavess.lti.blocks import Matrices
+
+_BATCH = 48
+
+
+class Hankel:
+    """The stacked matrices H[i, j] = taps[q, 1 + i + j], multiplied by FFT and never formed."""
+
+    def __init__(self, taps: Array) -> None:
+        self.outputs, self.memory = taps[:, 1:].shape
+        self._size = fft.next_fast_len(2 * self.memory, real=True)
+        self._spectra = fft.rfft(taps[:, 1:], self._size)
+
+    def times(self, vectors: Array) -> Array:
+        """Return H v, (count, outputs, memory), for the rows v of `vectors`."""
+        products = self._spectra * fft.rfft(vectors, self._size).conj()[:, None]
+        return fft.irfft(products, self._size)[..., : self.memory]
+
+    def transpose_times(self, vectors: Array) -> Array:
+        """Return H' u, (count, memory), for `vectors` u of shape (count, outputs, memory)."""
+        products = np.einsum("qf,cqf->cf", self._spectra, fft.rfft(vectors, self._size).conj())
+        return fft.irfft(products, self._size)[:, : self.memory]
+
+
+def hankel_basis(taps: Array, tol: float, *, beside: Array | None = None) -> Array:
+    """Return orthonormal rows that span the Hankel directions with singular values above `tol`.
+
+    Parameters
+    ----------
+    taps : ndarray, (outputs, K + 1)
+    tol : float
+    beside : ndarray, (count, K), optional
+        Orthonormal rows to include whatever their singular values.
+    """
+    hankel = Hankel(taps)
+    basis = np.empty((0, hankel.memory)) if beside is None else beside
+    given = len(basis)
+    random = np.random.default_rng(0)  # fixed, so that a design always gives the same matrices
+    while (room := hankel.memory - len(basis)) > 0:
+        probes = random.standard_normal((min(_BATCH, room), hankel.outputs, hankel.memory))
+        fresh = hankel.transpose_times(probes)
+        for _ in range(2):  # the second pass removes what rounding left of the first
+            fresh = _orthonormal(fresh - fresh @ basis.T @ basis)
+        basis = np.vstack([basis, fresh])
+        if np.linalg.norm(hankel.times(fresh[-4:])) < tol:
+            break
+    found = basis[given:]
+    images = np.vstack(
+        [
+            hankel.times(rows).reshape(len(rows), hankel.outputs * hankel.memory)
+            for rows in np.array_split(found, 1 + len(found) // _BATCH)
+        ]
+    )
+    squares, rotation = np.linalg.eigh(images @ images.T)
+    return np.vstack([basis[:given], rotation[:, squares > tol**2].T[::-1] @ found])
+
+
+def oversampled_basis(taps: Array, tol: float, stride: int) -> Array:
+    """Return `hankel_basis` for taps that lose nothing when only each `stride`-th is kept."""
+    if stride == 1:
+        return hankel_basis(taps, tol)
+    memory = taps.shape[1] - 1
+    padded = np.pad(taps, ((0, 0), (0, stride + -memory % stride)))
+    phases = [padded[:, phase::stride][:, : -(-memory // stride) + 1] for phase in range(stride)]
+    left = Hankel(phases[0]).times(hankel_basis(phases[0], tol / stride))
+    right = np.stack([Hankel(phase).transpose_times(left) for phase in phases], axis=-1)
+    right = right.reshape(len(left), -1)[:, :memory]
+    # These rows are orthogonal but for the edges, so Cholesky does what QR would, sooner.
+    right /= np.linalg.norm(right, axis=1, keepdims=True)
+    return linalg.solve_triangular(linalg.cholesky(right @ right.T), right, trans="T")
+
+
+def band_basis(memory: int, top: float) -> Array:
+    """Return orthonormal rows that span every sinusoid up to `top` rad per sample.
+
+    A delay line projected on them has the original's frequency response all through that band.
+    """
+    # Chebyshev nodes crowd towards the band's edge, where equally spaced ones leave gaps.
+    count = int(0.52 * memory * top / np.pi) + 16
+    if 2 * count >= memory:
+        return np.eye(memory)
+    nodes = np.linspace(0, 1, count, endpoint=False) + 0.5 / count
+    edge = 1 - 24 / max(count, 24)
+    bend = np.clip(nodes - edge, 0, None) ** 2 / (2 * (1 - edge))
+    angles = top * (nodes - bend) / (1 - (1 - edge) / 2)
+    phases = np.outer(angles, np.arange(memory))
+    return _orthonormal(np.vstack([np.cos(phases), np.sin(phases)]))
+
+
+def project(taps: Array, basis: Array) -> Matrices:
+    """Return the filter `taps`, (outputs, K + 1), with its delay line projected on `basis`."""
+    return Matrices(
+        basis[:, 1:] @ basis[:, :-1].T, basis[:, :1].copy(), taps[:, 1:] @ basis.T, taps[:, :1]
+    )
+
+
+def _orthonormal(rows: Array) -> Array:
+    return np.linalg.qr(rows.T)[0].T

@@ -1,0 +1,71 @@
+"""The steady Kalman filter of a process driven by white noise."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg
+
+from wavess._types import Array
+from wavess.lti.blocks import Matrices
+
+
+class Process(NamedTuple):
+    """x[k+1] = A x[k] + B w[k] and y[k] = C x[k] + noise v[k], with unit white w and v."""
+
+    A: Array
+    B: Array
+    C: Array
+    noise: Array
+
+
+class SteadyFilter(NamedTuple):
+    """The settled filter of `process`.
+
+    `covariance` is that of the state's error before a sample arrives, and `gain` corrects the
+    state for that sample.
+    """
+
+    process: Process
+    covariance: Array
+    gain: Array
+
+    def estimator(self, rows: Array) -> Matrices:
+        """Return the system from y[k] to the estimate of ``rows @ x[k]``, using y[k] itself."""
+        A, _, C, _ = self.process
+        through, forward = rows @ self.gain, A @ self.gain
+        return Matrices(A - forward @ C, forward, rows - through @ C, through)
+
+    def variance(self, rows: Array) -> Array:
+        """Return the variance of that estimate's error."""
+        spread = rows @ self.covariance
+        corrected = spread - (rows @ self.gain) @ (self.process.C @ self.covariance)
+        return np.einsum("qn,qn->q", corrected, rows).clip(0)
+
+
+def steady_filter(process: Process) -> SteadyFilter:
+    """Solve the filter's Riccati equation, or raise `numpy.linalg.LinAlgError`.
+
+    The doubling algorithm covers 2^k steps of the Riccati recursion in k passes of matrix
+    products. On hundreds of states that is many times sooner than SciPy's QZ method.
+    """
+    A, B, C, noise = process
+    whitened = C / noise[:, None]
+    transition, information, covariance = A.T, whitened.T @ whitened, B @ B.T
+    for _ in range(40):
+        factors = linalg.lu_factor(np.eye(len(A)) + information @ covariance, check_finite=False)
+        damped = linalg.lu_solve(factors, transition, check_finite=False)
+        seen = linalg.lu_solve(factors, information, check_finite=False)
+        covariance = covariance + transition.T @ covariance @ damped
+        information = information + transition @ seen @ transition.T
+        transition = transition @ damped
+        if not np.linalg.norm(transition) > 1e-7:
+            break
+    covariance = (covariance + covariance.T) / 2
+    innovation = C @ covariance @ C.T + np.diag(noise**2)
+    gain = np.linalg.solve(innovation, C @ covariance).T
+    residual = A @ (covariance - gain @ C @ covariance) @ A.T + B @ B.T - covariance
+    # A vanishing transition matrix is a high power of the filter's own, so it proves stability.
+    settled = np.linalg.norm(transition) <= 1e-7
+    if not (settled and np.linalg.norm(residual) <= 1e-6 * np.linalg.norm(covariance)):
+        raise np.linalg.LinAlgError("the Riccati equation has no accurate stabilising solution")
+    return SteadyFilter(process, covariance, gain)

@@ -1,0 +1,57 @@
+"""Running a coarse-step filter on fast samples without looking at any later sample.
+
+Going down, each coarse sample is the mean of the latest `factor` fine ones. Going up, a cubic
+passes through four such means, of which the later ones are the filter's own forecasts.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wavess._types import Array
+
+_CELLS = 4
+
+
+@dataclass(frozen=True)
+class Multirate:
+    """Estimates for every fine sample, made at least `ahead` fine samples before it."""
+
+    factor: int
+    ahead: int = 0
+
+    @property
+    def steps(self) -> list[int]:
+        """How many coarse steps ahead the filter's outputs must look."""
+        if self.factor == 1:
+            return [self.ahead]
+        first = max(round(float(self._offsets.mean()) - (_CELLS - 1) / 2), 0)
+        return list(range(first, first + _CELLS))
+
+    def down(self, records: Array) -> Array:
+        """Return the means of whole groups of `factor` samples; a NaN spoils its group."""
+        groups = records.shape[-1] // self.factor
+        return records[..., : groups * self.factor].reshape(len(records), groups, -1).mean(axis=-1)
+
+    def up(self, outputs: Array, count: int) -> Array:
+        """Return `count` fine estimates from `outputs`, one row for each of `steps`."""
+        return self._place((outputs.T @ self._weights()).ravel(), count, 0.0)
+
+    def hold(self, outputs: Array, count: int, before: float) -> Array:
+        """Like `up`, but linear, for error bars; `before` stands where no estimate exists yet."""
+        picks = [np.interp(self._offsets, self.steps, row) for row in np.eye(len(self.steps))]
+        return self._place((outputs.T @ np.array(picks)).ravel(), count, before)
+
+    @property
+    def _offsets(self) -> Array:
+        """Where the fine estimates lie, in coarse steps from the middle of the latest group."""
+        return (self.ahead + np.arange(self.factor) + (self.factor - 1) / 2) / self.factor
+
+    def _weights(self) -> Array:
+        steps, powers = np.array(self.steps), np.arange(len(self.steps))
+        within = (np.arange(self.factor) - (self.factor - 1) / 2) / self.factor
+        means = ((steps[:, None] - steps[0] + within)[..., None] ** powers).mean(axis=1)
+        return np.linalg.solve(means.T, (self._offsets - steps[0]) ** powers[:, None])
+
+    def _place(self, values: Array, count: int, before: float) -> Array:
+        return np.append(np.full(self.factor - 1 + self.ahead, before), values)[:count]

@@ -1,0 +1,181 @@
+"""A sea as white noise through a state-space filter, seen at gauges and targets.
+
+Each direction is unit white noise through the square root of its spectrum, carried to every gauge
+and target and delayed until all of that is causal. The Hankel matrix of this one-input impulse
+response gives its states. Waves too short to follow across the array in `_STATE_BUDGET` states, or
+to sample, become noise that is coloured alike but independent from gauge to gauge.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft, linalg, ndimage
+
+from wavess._checks import warn
+from wavess._limits import TAPS
+from wavess._types import Array, ComplexArray
+from wavess.lti.blocks import Matrices
+from wavess.lti.hankel import oversampled_basis, project
+from wavess.lti.kalman import Process
+from wavess.prediction.array import GaugeArray, gauge_responses, transfer, travel_time
+from wavess.waves.dispersion import wave_frequency
+from wavess.waves.response import Response
+from wavess.waves.spectra import Sea, Spectrum
+from wavess.waves.window import Window
+
+_STATE_BUDGET = 400  # per direction; each half wavelength across the array takes one state
+_RESOLUTION = 0.01  # spectra are blurred over this share of their median frequency
+_NOISE_FLOOR = 1e-4  # of the sea's peak gain: gauges are never trusted further than the model
+_TOLERANCE = 0.15  # of the noise: weaker directions of the sea are dropped
+
+
+@dataclass(frozen=True, eq=False)
+class SeaProcess:
+    """The process that the gauges measure, and the rows that read responses from its state.
+
+    Attributes
+    ----------
+    rows : dict
+        By direction, (responses, states).
+    unresolved : dict
+        By direction, each response's variance that the states leave out.
+    """
+
+    process: Process
+    rows: dict[int, Array]
+    unresolved: dict[int, Array]
+
+
+def realise_sea(
+    array: GaugeArray, sea: Sea, noise: Array, responses: list[Response], delay: float = 0.0
+) -> SeaProcess:
+    """Return the sea's process, with rows for `responses` as they were `delay` seconds ago."""
+    gauges, sensors = len(array), gauge_responses(array)
+    extent = float(np.ptp([each.at for each in sensors + responses]))
+    window = _resolved_band(array, sea, extent)
+    grid = _Grid(array, sea, window, extent, delay)
+    gains = {way: grid.gain(each) * window(grid.omega) for way, each in sea.spectra.items()}
+    peak = max(gain.max() for gain in gains.values())
+    noise = np.maximum(noise, _NOISE_FLOOR * peak)
+    tol = min(_TOLERANCE * noise.min(), 3e-3 * peak)
+
+    trains, unresolved = {}, {}
+    for way, gain in gains.items():
+        transfers = transfer(array, sensors + responses, grid.omega, way)
+        transfers[gauges:] *= np.exp(-1j * grid.omega * delay)
+        trains[way] = grid.realise(gain, transfers, tol)
+        unresolved[way] = _unresolved_variance(sea.spectra[way], window, responses, way)
+    short_waves = _short_wave_noise(array, sea, window, tol)
+
+    blocks = [*trains.values(), *[short_waves] * gauges]
+    A = linalg.block_diag(*(each.A for each in blocks))
+    B = linalg.block_diag(*(each.B for each in blocks))
+    sensed = [train.C[:gauges] for train in trains.values()]
+    C = np.hstack([*sensed, np.kron(np.eye(gauges), short_waves.C)])
+    rows, start = {}, 0
+    for way, train in trains.items():
+        rows[way] = np.zeros((len(responses), len(A)))
+        rows[way][:, start : start + len(train.A)] = train.C[gauges:]
+        start += len(train.A)
+    aliased = sum(each.variance - each.variance_below(math.pi / array.dt) for each in _all(sea))
+    noise = np.sqrt(noise**2 + max(aliased, 0))
+    return SeaProcess(Process(A, B, C, noise), rows, unresolved)
+
+
+class _Grid:
+    """Frequencies fine enough that no impulse response of this sea wraps round."""
+
+    def __init__(
+        self, array: GaugeArray, sea: Sea, window: Window, extent: float, delay: float
+    ) -> None:
+        self.dt = array.dt
+        self.blur = _RESOLUTION * sea.median_frequency
+        top = min(window.high, _top(sea) + 6 * self.blur)
+        length = (12 / self.blur + 1.5 * travel_time(array, extent, top) + delay) / array.dt
+        TAPS.check(length, "the sea's impulse response", "Resample the records to a longer dt.")
+        self.size = 2 * fft.next_fast_len(math.ceil(length))
+        self.omega = 2 * np.pi * fft.rfftfreq(self.size, array.dt)
+        self.stride = max(int(math.pi / (1.5 * top * array.dt)), 1)
+
+    def gain(self, spectrum: Spectrum) -> Array:
+        """Return the gain that turns unit white noise into `spectrum`, slightly blurred."""
+        step = self.omega[1]
+        cells = np.diff(spectrum.variance_below(self.omega + step / 2), prepend=0).clip(0)
+        cells[0] *= 2
+        blurred = ndimage.gaussian_filter1d(cells, self.blur / step, mode="mirror", truncate=6)
+        return np.sqrt(blurred / step * math.pi / self.dt)
+
+    def realise(self, gain: Array, transfers: ComplexArray, tol: float) -> Matrices:
+        """Return the filter from white noise through `gain` to each of `transfers`."""
+        if gain.max() <= tol:
+            outputs = len(transfers)
+            return Matrices(*map(np.zeros, [(0, 0), (0, 1), (outputs, 0), (outputs, 1)]))
+        # Forces and elevations are scaled alike, so that one tolerance suits them all.
+        scale = np.linalg.norm(transfers * gain, axis=1, keepdims=True) / np.linalg.norm(gain)
+        spectra = transfers / np.where(scale > 0, scale, 1) * gain * self._least_delay(gain, tol)
+        taps = self._causal(fft.irfft(spectra, self.size), tol)
+        parts = project(taps, oversampled_basis(taps, tol, self.stride))
+        return parts._replace(C=scale * parts.C)
+
+    def _least_delay(self, gain: Array, floor: float) -> ComplexArray:
+        """Return the minimum phase: any phase gives the same sea, this one the fewest states."""
+        cepstrum = fft.irfft(np.log(np.hypot(gain, floor)), self.size)
+        return np.exp(2j * fft.rfft(cepstrum[: self.size // 2], self.size).imag)
+
+    def _causal(self, periodic: Array, tol: float) -> Array:
+        """Cut the periodic responses open where they are quiet, and drop both faint ends."""
+        energy = (periodic**2).max(axis=0)
+        quiet = ndimage.uniform_filter1d(energy, self.size // 8, mode="wrap").argmin()
+        total = np.cumsum(np.roll(energy, -quiet))
+        faint = (0.1 * tol) ** 2 / self.stride
+        first, last = np.searchsorted(total, [faint, total[-1] - faint])
+        kept = np.roll(periodic, -quiet, axis=1)[:, first : max(last, first + 8 * self.stride) + 1]
+        return np.pad(kept, ((0, 0), (1, 0)))  # no direct term: the sea is not the gauges' noise
+
+
+def _all(sea: Sea) -> list[Spectrum]:
+    return list(sea.spectra.values())
+
+
+def _top(sea: Sea) -> float:
+    return sea.band(1 - 1e-9)[1]
+
+
+def _resolved_band(array: GaugeArray, sea: Sea, extent: float) -> Window:
+    """Return the window that holds the waves which the model follows from place to place."""
+    nyquist = math.pi / array.dt
+    affordable = math.inf
+    if extent:
+        k = math.pi * _STATE_BUDGET / extent
+        affordable = float(wave_frequency(k, depth=array.depth, gravity=array.gravity))
+    high = min(0.98 * nyquist, affordable)
+    window = Window(0.88 * high, high)
+    resolved = sum(float(each.variance_below(0.94 * high)) for each in _all(sea))
+    lost = 1 - resolved / (sea.hs / 4) ** 2
+    if lost > 0.05:
+        cause, remedy = f"to sample at dt = {array.dt:g} s", "Use a shorter dt."
+        if affordable < nyquist:
+            cause, remedy = f"to follow over {extent:g} m", "Bring gauges and targets closer."
+        message = f"{lost:.0%} of the sea lies above {high:.3g} rad/s, too short {cause}"
+        if lost > 0.9:
+            raise ValueError(f"{message}, so its spectrum is as good as empty. {remedy}")
+        warn(f"{message}; it counts as noise, and over 5 % spoils the prediction. {remedy}")
+    return window
+
+
+def _unresolved_variance(
+    spectrum: Spectrum, window: Window, responses: list[Response], direction: int
+) -> Array:
+    omega = np.union1d(spectrum.omega, np.linspace(*window, 50))
+    density = spectrum(omega) * (1 - window(omega) ** 2)
+    gains = np.array([np.abs(each.gain(omega, direction)) for each in responses])
+    return np.trapezoid(gains**2 * density, omega)
+
+
+def _short_wave_noise(array: GaugeArray, sea: Sea, window: Window, tol: float) -> Matrices:
+    """Return a rough filter for what the unresolved waves add to one gauge."""
+    grid = _Grid(array, sea, Window(math.inf, math.inf), 0.0, 0.0)
+    power = sum(grid.gain(each) ** 2 for each in _all(sea)) * (1 - window(grid.omega) ** 2)
+    gain = np.sqrt(power)
+    return grid.realise(gain, np.ones((1, gain.size), complex), max(2 * tol, 0.03 * gain.max()))

@@ -53,7 +53,7 @@ def read_text(path: FilePath, encoding: str | None = None) -> str:
 def open_text(path: FilePath, encoding: str | None = None) -> Iterator[TextIOWrapper]:
     """Yield as a stream what `read_text` returns whole."""
     source = check_readable(path)
-    codec = _encoding_of(source, encoding)
+    codec = find_encoding(source, encoding)
     # Other code pages use the five bytes that Windows-1252 leaves undefined.
     errors = "replace" if codec == WESTERN_CODE_PAGE else "strict"
     with source.open(encoding=codec, errors=errors) as stream:
@@ -66,7 +66,8 @@ def open_text(path: FilePath, encoding: str | None = None) -> Iterator[TextIOWra
             ) from None
 
 
-def _encoding_of(source: Path, stated: str | None) -> str:
+def find_encoding(source: Path, stated: str | None = None) -> str:
+    """Return the encoding that the file marks, or else the one stated, or else the likeliest."""
     with source.open("rb") as stream:
         head = stream.read(4096)
     for mark, codec in _MARKS.items():

@@ -1,0 +1,65 @@
+"""The options that say how to read a file of gauge records."""
+
+import argparse
+from typing import Any
+
+from wavess.io.records.headings import METRES, SECONDS
+
+_KEYWORDS = [
+    "time",
+    "rate",
+    "unit",
+    "time_unit",
+    "downward",
+    "still_water",
+    "fill_gaps",
+    "by_row",
+    "first_row",
+    "delimiter",
+    "decimal",
+    "encoding",
+    "sheet",
+]
+
+
+def add_record_options(parser: argparse.ArgumentParser) -> None:
+    """Add a flag for each keyword of `wavess.read_records`."""
+    group = parser.add_argument_group(
+        "reading the record", "The format is found from the file; these settle what it leaves open."
+    )
+    clock = group.add_mutually_exclusive_group()
+    clock.add_argument("--time", metavar="COLUMN", help="the time column")
+    clock.add_argument("--rate", type=float, metavar="HZ", help="the sampling rate")
+    add = group.add_argument
+    add("--unit", choices=METRES, help="the gauges' unit (default: the heading's, or m)")
+    add("--time-unit", choices=SECONDS, help="the time's unit (default: the heading's, or s)")
+    add(
+        "--downward",
+        nargs="?",
+        const=True,
+        type=_comma_separated,
+        metavar="COLUMN,...",
+        help="all gauges, or these, read the distance down to the water",
+    )
+    add(
+        "--still-water",
+        type=float,
+        metavar="M",
+        help="what the gauges read in still water, in m (default: found from the record)",
+    )
+    add("--fill-gaps", action="store_true", help="read gaps in the time column as missing samples")
+    add("--by-row", action=argparse.BooleanOptionalAction, help="each gauge is a row")
+    add("--first-row", type=int, metavar="N", help="the row of the first sample")
+    add("--delimiter", metavar="NAME", help="comma, semicolon, tab, space or one character")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+    add("--encoding", metavar="NAME", help="the file's code page, such as cp1251")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+
+
+def record_keywords(args: argparse.Namespace) -> dict[str, Any]:
+    """Return the keywords for `wavess.read_records` that the flags stand for."""
+    return {keyword: getattr(args, keyword) for keyword in _KEYWORDS}
+
+
+def _comma_separated(text: str) -> list[str]:
+    return text.split(",")

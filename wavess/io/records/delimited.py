@@ -1,0 +1,170 @@
+"""Text files of delimited columns, read in pieces so that memory follows the result alone."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from io import TextIOWrapper
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from wavess._progress import progress_bar
+from wavess.io.records.cells import Kind, Notation, find_notation
+from wavess.io.records.delimiters import SPACES, find_delimiter, iterate_cells, split_lines
+from wavess.io.records.grid import (
+    BodyBuilder,
+    describe_all,
+    gauge_rows,
+    gauges_are_rows,
+    table_of_rows,
+    transposed,
+)
+from wavess.io.records.layout import Layout, Row, find_layout
+from wavess.io.records.table import PREVIEW_ROWS, Body, Format, Origin, Table, check_size
+from wavess.io.text import find_encoding, open_text
+
+_CHARACTERS_AT_ONCE = 1 << 18
+_PREVIEW_CHARACTERS = 10_000  # of each line
+_LINES_OF_A_CELL = 100
+_SWAP_MARKS = str.maketrans(",.", ".,")
+
+
+def open_delimited(path: Path, form: Format) -> Table:
+    """Return the table of a text file."""
+    source, encoding = str(path), find_encoding(path, form.encoding)
+    with open_text(path, encoding) as stream:
+        lines = islice(stream, PREVIEW_ROWS + (form.first_row or 0))
+        head = [line[:_PREVIEW_CHARACTERS] for line in lines]
+    if not "".join(head).strip():
+        raise ValueError(f"{source} is empty. Check that its export finished.")
+    delimiter = form.delimiter or find_delimiter(head, source, form.decimal)
+    file = _TextFile(path, encoding, delimiter)
+    starts = [Row(n, list(iterate_cells(line, delimiter))) for n, line in enumerate(head, 1)]
+    if gauges_are_rows(starts, form.by_row):
+        return file.table_by_row(starts, form)
+    return file.table_by_column(len(head), form)
+
+
+@dataclass(frozen=True)
+class _TextFile:
+    path: Path
+    encoding: str
+    delimiter: str
+
+    def table_by_column(self, preview_lines: int, form: Format) -> Table:
+        origin = Origin(str(self.path))
+        with open_text(self.path, self.encoding) as stream:
+            head = list(split_lines(islice(stream, preview_lines), self.delimiter, origin.source))
+        layout = find_layout(head, origin, form.first_row, spaced=self.delimiter == SPACES)
+        notation = find_notation(self._marked_cells(layout), origin.source, form.decimal)
+        columns = describe_all(head, layout, notation)
+
+        def load(wanted: Sequence[int]) -> Body:
+            return self._load(origin, layout, {i: columns[i].kind for i in wanted}, notation)
+
+        return Table(origin, columns, load, layout.preamble, layout.findings)
+
+    def table_by_row(self, starts: Sequence[Row], form: Format) -> Table:
+        numbers = gauge_rows(starts)
+        with open_text(self.path, self.encoding) as stream:
+            lines = [line for number, line in enumerate(stream, 1) if number in numbers]
+        if self.delimiter == SPACES:
+            sizes = {sum(1 for _ in iterate_cells(line, SPACES)) for line in lines}
+            if len(sizes) > 1:
+                raise ValueError(
+                    f"{self.path}: the gauges' rows have from {min(sizes)} to {max(sizes)} cells. "
+                    "Write NaN for a missing value, and quote names that hold spaces."
+                )
+        else:
+            sizes = {line.count(self.delimiter) + 1 for line in lines}
+        table = table_of_rows(
+            lambda: transposed(iterate_cells(line, self.delimiter) for line in lines),
+            max(sizes, default=0),
+            Origin(str(self.path), numbers),
+            form,
+        )
+        titles = (" ".join(row.cells) for row in starts if row.number not in numbers)
+        return replace(table, preamble="\n".join(titles))
+
+    def _marked_cells(self, layout: Layout) -> Iterator[str]:
+        """Yield the cells of the first rows with a point or a comma, however far down they are."""
+        comma = '"' if self.delimiter == "," else ","
+        with open_text(self.path, self.encoding) as stream:
+            data = islice(stream, layout.first_row - 1, None)
+            marked = (line for line in data if "." in line or comma in line)
+            for line in islice(marked, PREVIEW_ROWS):
+                yield from iterate_cells(line, self.delimiter)
+
+    def _load(
+        self, origin: Origin, layout: Layout, kinds: dict[int, Kind], notation: Notation
+    ) -> Body:
+        with open_text(self.path, self.encoding) as stream:
+            capacity = 2 - layout.first_row
+            while text := stream.read(_CHARACTERS_AT_ONCE):
+                capacity += text.count("\n")
+                check_size(origin.source, capacity - 1, len(kinds))
+            builder = BodyBuilder(origin, layout, kinds, notation, capacity)
+            stream.seek(0)
+            for _ in range(layout.first_row - 1):
+                stream.readline()
+            first = layout.first_row
+            with progress_bar(capacity, "reading", unit="row") as bar:
+                for lines in _pieces(stream):
+                    if not self._add_quickly(builder, lines, first, layout, kinds, notation):
+                        builder.add_rows(split_lines(lines, self.delimiter, origin.source, first))
+                    first += len(lines)
+                    bar.update(len(lines))
+        return builder.finish()
+
+    def _add_quickly(
+        self,
+        builder: BodyBuilder,
+        lines: list[str],
+        first: int,
+        layout: Layout,
+        kinds: dict[int, Kind],
+        notation: Notation,
+    ) -> bool:
+        """Add `lines` through NumPy's parser if each is a flawless sample; say if they were."""
+        text = "".join(lines)
+        if "#" in text or "%" in text or text.isspace() or notation.mark == self.delimiter:
+            return False
+        cells = sum(1 for _ in iterate_cells(lines[0], self.delimiter))
+        if not max(layout.least_cells, max(kinds) + 1) <= cells <= len(layout.headings):
+            return False
+        # With a field for every column, NumPy refuses any row of another length.
+        types = {i: "O" if kind is Kind.STAMP else "f8" for i, kind in kinds.items()}
+        try:
+            parsed = np.loadtxt(
+                lines if notation.mark == "." else text.translate(_SWAP_MARKS).split("\n"),
+                dtype=[(str(i), types.get(i, "U1")) for i in range(cells)],
+                delimiter=None if self.delimiter == SPACES else self.delimiter,
+                comments=None,
+                quotechar='"',
+                ndmin=1,
+            )
+        except ValueError:
+            return False
+        if len(parsed) != len(lines):
+            return False
+        rows = np.arange(first, first + len(lines))
+        columns = {i: parsed[str(i)] for i in kinds}
+        for i in [i for i, kind in kinds.items() if kind is Kind.STAMP]:
+            stamps = columns[i].tolist()
+            if notation.mark == ",":
+                stamps = [stamp.translate(_SWAP_MARKS) for stamp in stamps]
+            columns[i] = builder.readers[i].values(stamps, rows.tolist())
+        builder.add_columns(rows, columns)
+        return True
+
+
+def _pieces(stream: TextIOWrapper) -> Iterator[list[str]]:
+    """Yield lists of lines that do not end inside a quoted cell."""
+    while lines := stream.readlines(_CHARACTERS_AT_ONCE):
+        quotes = "".join(lines).count('"')
+        for _ in range(_LINES_OF_A_CELL):
+            if quotes % 2 == 0 or not (line := stream.readline()):
+                break
+            lines.append(line)
+            quotes += line.count('"')
+        yield lines

@@ -1,0 +1,124 @@
+"""Column headings: a name, and perhaps a unit."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "ft": 0.3048, "in": 0.0254}
+SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "d": 86400.0}
+
+_SPELLINGS = {
+    "m": r"m|met(er|re)s?|м",
+    "cm": r"cm|centimet(er|re)s?|\u0441м",
+    "mm": r"mm|millimet(er|re)s?|мм",
+    "ft": r"ft|feet|foot",
+    "in": r"in|inch(es)?",
+    "s": r"s|secs?|seconds?|sek(unden)?|seg|\u0441|сек",
+    "ms": r"ms|msecs?|millis(econds?)?|м\u0441",
+    "us": r"[uμ]s|[uμ]secs?|micros(econds?)?",
+    "ns": r"ns|nanoseconds?",
+    "min": r"mins?|minutes?",
+    "h": r"h|hrs?|hours?",
+    "d": r"d|days?",
+}
+_OTHER_UNIT = re.compile(
+    r"m?v|volts?|ma|[hkm]?pa|[dm]?bar|psi|k?n[ .*]?m?|kg|hz|deg ?c?|°[cf]?|rad|%|counts?|px"
+    r"|pixels?|[uμdk]m|\w+/s\^?2?"
+)
+_NO_UNIT = re.compile(r"-*|\d+|[hmsyd]+([-:/. ]+[hmsydf]+)+|utc|ts|rn")
+_TIME_NAME = re.compile(
+    r"t|x_value|elapsed|(.*[\W_])?"
+    r"((date|elapsed|run|rel|unix)?time(stamp)?|zeit(stempel)?|uhrzeit|temps|ti?empo|tijd|tid"
+    r"|czas|aika|время)([\W_].*)?"
+)
+_BRACKETED = re.compile(r"(.*?)[\s_]*(?:\[([^\[\]]*)\]|\(([^()]*)\))(?:\s*\([^()]*\))?", re.DOTALL)
+_SUFFIXED = re.compile(r"(.+?)(?:\s+in\s+|[\s_/,-]+)([^\W\d_]+)", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A column's heading. `unit` is a key of METRES or SECONDS, or else as it was written."""
+
+    label: str = ""
+    name: str = ""
+    unit: str | None = None
+    aliases: tuple[str, ...] = ()
+
+    @property
+    def names_time(self) -> bool:
+        """Whether the heading says that this is a time column."""
+        names = [fold(name) for name in (self.name, *self.aliases)]
+        named = any(_TIME_NAME.fullmatch(name) for name in names)
+        return named and self.unit not in METRES
+
+
+def fold(text: str) -> str:
+    """Return `text` without the differences of case, spacing and Unicode form."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def known_unit(text: str) -> str | None:
+    """Return the key in METRES or SECONDS of a unit however it is spelt, if it has one."""
+    folded = fold(text).strip("[]() .")
+    return next((key for key, form in _SPELLINGS.items() if re.fullmatch(form, folded)), None)
+
+
+def looks_like_unit(cell: str) -> bool:
+    """Return whether a cell could belong to a row of units."""
+    bracketed = cell.startswith(("[", "(")) and cell.endswith(("]", ")"))
+    folded = fold(cell)
+    blank = _NO_UNIT.fullmatch(folded) and not folded.isdigit()
+    return bool(bracketed or blank or known_unit(cell) or _OTHER_UNIT.fullmatch(folded))
+
+
+def parse_heading(label: str, unit_cell: str = "", aliases: tuple[str, ...] = ()) -> Heading:
+    """Split a label into name and unit.
+
+    Examples
+    --------
+    >>> [parse_heading(label).unit for label in ["WP_1 [m]", "eta_mm", "t (msec)", "gauge[0]"]]
+    ['m', 'mm', 'ms', None]
+    """
+    label = label.strip()
+    name, unit = label, None
+    if match := _BRACKETED.fullmatch(label):
+        stem, square, round_ = match.groups()
+        unit = _unit(square) if square is not None else _unit(round_, known_only=True)
+        name = stem if unit or square == "-" else label
+    elif match := _SUFFIXED.fullmatch(label):
+        unit = _suffix_unit(*match.groups())
+        aliases += (match[1],) if unit else ()
+    elif len(label) > 1 and known_unit(label) in SECONDS:  # a column called "seconds" or "ms"
+        unit = known_unit(label)
+    return Heading(label, name, unit or _unit(unit_cell.strip("[]() ")), aliases)
+
+
+def _unit(text: str, *, known_only: bool = False) -> str | None:
+    folded = fold(text)
+    if unit := known_unit(folded):
+        return unit
+    if _NO_UNIT.fullmatch(folded):
+        return None
+    if re.fullmatch(r"(x ?= ?)?[\d.,]+ ?[cm]?m", folded) and known_only:  # the gauge's position
+        return None
+    words = re.split(r"[ ,]+", folded)
+    if not re.search(r"\d", folded):  # such as "mm above the bed", "in cm", "seconds since start"
+        for word in (words[0], words[-1]):
+            if word != "in" and (unit := known_unit(word)):
+                return unit
+    mentions_length = re.search(r"\b[cm]m\b", folded)
+    return text if not known_only or mentions_length or _OTHER_UNIT.fullmatch(folded) else None
+
+
+def _suffix_unit(stem: str, suffix: str) -> str | None:
+    """Return the unit that ends a label such as eta_mm; the S of WG_S is none."""
+    unit = known_unit(suffix)
+    if unit in SECONDS:
+        return unit if _TIME_NAME.fullmatch(fold(stem)) else None
+    if unit is None or fold(suffix) == "in":
+        return suffix if suffix in ("V", "mV", "Pa", "kPa") else None
+    # In WG_300_mm the number and the unit may well be the gauge's position.
+    position = re.search(r"(?<![^\W_])(\d+[.,]\d+|[2-9]\d|\d{3,})$", stem)
+    if position:
+        return None if unit == "m" else f"{position[1]} {suffix}"
+    return unit

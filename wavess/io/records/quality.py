@@ -1,0 +1,168 @@
+"""Faults of a gauge: missing samples, spikes, clipping and standing still. None is repaired."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import maximum_filter1d
+
+from wavess._types import Array, Mask
+from wavess.io.records.findings import Finding, Place, listed
+from wavess.io.records.level import Scales
+
+Indices = NDArray[np.intp]
+
+_BLOCK = 64  # samples that share a measure of roughness
+_SPIKE_ROUGHNESS = 8  # times the roughness nearby: ten standard deviations of Gaussian noise
+_SPIKE_HEIGHT = 0.25  # of the amplitude
+_PLATEAU_SAMPLES = 3
+_STUCK_SAMPLES = 10
+_DEAD_RANGE = 0.02  # of the wave height at the liveliest gauge
+# Beside a true crest that rounding has flattened, the surface falls by at most 16 roundings.
+_STEEP_EDGE = 20
+
+
+def inspect_gauge(values: Array, scales: Scales, locate: Callable[[int], Place]) -> list[Finding]:
+    """Return a finding for each kind of fault that the gauge has."""
+    findings = []
+    for kind, samples, message in _faults(values, scales):
+        if len(samples):
+            first = locate(int(samples[0]))
+            others = [locate(int(sample)) for sample in samples[1:5]]
+            if others:
+                along_row = others[0].row == first.row and others[0].column != first.column
+                numbers = [place.column if along_row else place.row for place in others]
+                rest = f" and {len(samples) - 5:,} more" if len(samples) > 5 else ""
+                message += f" Also at {'column' if along_row else 'row'} {listed(numbers)}{rest}."
+            findings.append(Finding(kind, first, message))
+    return findings
+
+
+def dead_gauges(elevation: Array, amplitude: float, places: Sequence[Place]) -> list[Finding]:
+    """Return a finding for each gauge that barely moves while another has waves of `amplitude`."""
+    ranges = np.nanmax(elevation, axis=1) - np.nanmin(elevation, axis=1)
+    return [
+        Finding(
+            "flat",
+            place,
+            f"the gauge is nearly flat: it moves by {moved:.2g} m while another has waves "
+            f"{2 * amplitude:.2g} m high. Check the sensor and the units.",
+        )
+        for place, moved in zip(places, ranges, strict=True)
+        if 0 < moved < _DEAD_RANGE * 2 * amplitude
+    ]
+
+
+def _faults(values: Array, scales: Scales) -> Iterator[tuple[str, Indices, str]]:
+    """Yield each kind of fault, the samples at which it starts, and what to say."""
+    missing = np.isnan(values)
+    yield (
+        "missing",
+        _runs(missing)[0],
+        f"the value is missing ({np.count_nonzero(missing):,} of {len(values):,} samples are). "
+        "Missing values are kept as NaN.",
+    )
+    low, high = np.nanmin(values), np.nanmax(values)
+    if low == high:
+        yield (
+            "flat",
+            np.array([missing.argmin()]),
+            f"the gauge is flat: it reads {low:g} throughout. Check the column and the sensor.",
+        )
+        return
+
+    spikes = _spikes(values, scales)
+    yield (
+        "spike",
+        spikes,
+        f"a spike or jump to {values[spikes[:1]].sum():g}, far from the samples beside it. It is "
+        "kept; empty the cell to have it read as missing.",
+    )
+    starts, stops, rounding = _plateaus(values)
+    clipped = np.isin(values[starts], [low, high]) & _steep_edges(values, starts, stops, rounding)
+    yield (
+        "clipped",
+        starts[clipped],
+        f"the gauge is clipped at {values[starts[clipped][:1]].sum():g}: the waves are cut off in "
+        f"{np.sum((stops - starts)[clipped]):,} samples. Check the sensor's range.",
+    )
+    stuck = [
+        (start, stop)
+        for start, stop in zip(starts[~clipped], stops[~clipped], strict=True)
+        if stop - start >= max(scales.period, _STUCK_SAMPLES)
+        and _moves_before(values, start, scales, rounding)
+    ]
+    yield (
+        "flat",
+        np.array([start for start, _ in stuck], np.intp),
+        f"the gauge goes flat amid waves, for {sum(b - a for a, b in stuck):,} samples in all. If "
+        "it was stuck, empty those cells to have them read as missing.",
+    )
+
+
+def _runs(mask: Mask) -> tuple[Indices, Indices]:
+    """Return the start and the stop of each run of true values."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return edges[::2], edges[1::2]
+
+
+def _spikes(values: Array, scales: Scales) -> Indices:
+    """Return the samples that leave the line through their neighbours as none nearby does."""
+    samples = len(values)
+    if samples < _BLOCK // 4:
+        return np.empty(0, np.intp)
+    blocks = np.full((-(-samples // _BLOCK), _BLOCK), np.nan)
+    bend = blocks.ravel()[:samples]
+    inner = np.add(values[:-2], values[2:], out=bend[1:-1])
+    inner *= 0.5
+    inner -= values[1:-1]
+    np.abs(inner, out=inner)
+    bend[0], bend[-1] = bend[1], bend[-2]
+
+    suspects = np.flatnonzero(bend > _SPIKE_HEIGHT * scales.amplitude)
+    if not suspects.size:
+        return suspects
+    known = np.count_nonzero(~np.isnan(blocks), axis=1)
+    roughness = np.sort(blocks, axis=1)[np.arange(len(blocks)), (0.8 * known).astype(int)]
+    roughness[known < _BLOCK // 4] = 0
+    nearby = maximum_filter1d(roughness, 3)[suspects // _BLOCK]
+    if not scales.amplitude:  # a gauge at rest, but for the last digit's flicker
+        nearby = np.maximum(nearby, np.nanmin(bend[bend > 0]))
+    suspects = suspects[bend[suspects] > _SPIKE_ROUGHNESS * nearby]
+
+    def culprit(group: Indices) -> int:
+        group = group[bend[group] >= 0.75 * bend[group].max()]
+        return group[np.abs(values[group] - scales.median).argmax()]
+
+    groups = np.split(suspects, np.flatnonzero(np.diff(suspects) > 2) + 1)
+    return np.array([culprit(group) for group in groups if group.size], np.intp)
+
+
+def _plateaus(values: Array) -> tuple[Indices, Indices, float]:
+    """Return the start and stop of each unusual run of equal values, and the values' rounding."""
+    steps = np.diff(values)
+    starts, stops = _runs(steps == 0)
+    stops = stops + 1
+    # A logger that is quicker than its sensor holds every value for a few samples.
+    held = np.median(stops - starts) if 2 * len(starts) > np.count_nonzero(steps) else 1
+    long = stops - starts >= _PLATEAU_SAMPLES * held
+    np.abs(steps, out=steps)
+    return starts[long], stops[long], float(steps.min(where=steps > 0, initial=np.inf))
+
+
+def _steep_edges(values: Array, starts: Indices, stops: Indices, rounding: float) -> Mask:
+    """Return whether the surface falls away on both sides of each plateau as no crest does."""
+    steep = np.zeros(len(starts), bool)
+    inside = (starts > 0) & (stops < len(values))
+    for reach in (1, (stops - starts) // 2, stops - starts):
+        before = values[np.maximum(starts - reach, 0)]
+        after = values[np.minimum(stops - 1 + reach, len(values) - 1)]
+        fall = np.minimum(np.abs(before - values[starts]), np.abs(after - values[starts]))
+        steep |= fall > _STEEP_EDGE * rounding
+    return steep & inside
+
+
+def _moves_before(values: Array, start: int, scales: Scales, rounding: float) -> bool:
+    before = values[max(0, start - scales.period // 2 - 1) : start + 1]
+    motion = np.nanmax(before) - np.nanmin(before)
+    return bool(motion > max(_SPIKE_HEIGHT * scales.amplitude, 5 * rounding))

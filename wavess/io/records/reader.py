@@ -1,0 +1,208 @@
+"""Reading gauge records."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wavess import _checks
+from wavess._limits import GAUGES
+from wavess._types import Array
+from wavess.io.records.delimited import open_delimited
+from wavess.io.records.delimiters import NAMED_DELIMITERS
+from wavess.io.records.findings import Finding, option
+from wavess.io.records.headings import METRES, SECONDS
+from wavess.io.records.level import scales_of, still_water_level
+from wavess.io.records.loading import load_gauges
+from wavess.io.records.quality import dead_gauges, inspect_gauge
+from wavess.io.records.result import Records
+from wavess.io.records.selection import Choice, Key, choose_each, choose_gauges
+from wavess.io.records.table import Format, Table
+from wavess.io.records.time_axis import Timing
+from wavess.io.records.units import check_direction, check_height, metres_per_unit
+from wavess.io.records.workbook import is_workbook, open_workbook
+from wavess.io.text import check_readable
+
+
+def read_records(
+    source: Any,
+    columns: Key | Iterable[Key] | None = None,
+    *,
+    time: Key | None = None,
+    rate: float | None = None,
+    unit: str | None = None,
+    time_unit: str | None = None,
+    downward: bool | Key | Iterable[Key] | None = None,
+    still_water: ArrayLike | None = None,
+    fill_gaps: bool = False,
+    by_row: bool | None = None,
+    first_row: int | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> Records:
+    """Read wave gauges from a laboratory's file, as it was saved, or from an object in memory.
+
+    The format is found from the content. Where that leaves a doubt, the error names the option
+    that settles it. Missing values, spikes and clipped or flat gauges are kept as they are, and
+    each gives a `WavessWarning` with its row and column.
+
+    Parameters
+    ----------
+    source : path, sequence of paths, array_like, or pandas or xarray object
+        A text file or .xlsx workbook; several, with a gauge or more in each; or data in memory.
+    columns : str, int or sequence of them, optional
+        The gauges, in the order wanted: names in any case, with or without their unit, or column
+        numbers from 1. With several files, a file's name also does, and numbers count gauges
+        through the files. By default, every column of numbers that can be a water level.
+    time : str or int, optional
+        The time column, if it is not found.
+    rate : float, optional
+        The sampling rate in Hz, where there is no time column or it is wrong.
+    unit : {"m", "cm", "mm", "ft", "in"}, optional
+        The gauges' unit. By default that of each heading, or else m.
+    time_unit : {"s", "ms", "us", "ns", "min", "h", "d"}, optional
+        The time column's unit. By default that of its heading, or else s.
+    downward : bool, or columns, optional
+        Whether all gauges, or which, read the distance down to the water.
+    still_water : float or array_like, shape (gauges,), optional
+        What the gauges read in still water, in m; 0 keeps the levels as they are. By default the
+        level of the calm before the waves or, if there is none, the mean level.
+    fill_gaps : bool
+        Fill gaps in the time column with NaN samples. By default a gap is an error.
+    by_row : bool, optional
+        Whether each gauge is a row, not a column. By default, time runs the long way.
+    first_row : int, optional
+        The row of a file's first sample, from 1.
+    delimiter : str, optional
+        One character, or "comma", "semicolon", "tab" or "space".
+    decimal : {".", ","}, optional
+        The decimal mark. Once it is stated, the other mark may separate thousands.
+    encoding : str, optional
+        The code page of a file that is neither Unicode nor Western European, such as "cp1251".
+    sheet : str, optional
+        The sheet to read, if several hold records.
+
+    Returns
+    -------
+    Records
+        With `time` and `dt` in s, and `elevation` in m above still water, shape (gauges, time).
+
+    Examples
+    --------
+    >>> table = {"t [ms]": [0, 10, 20, 30], "WG1 [mm]": [502, 500, 498, 500]}
+    >>> records = read_records(table, ["wg1"], still_water=0.5)
+    >>> records.dt, records.elevation.round(6)
+    (0.01, array([[ 0.002,  0.   , -0.002,  0.   ]]))
+    """
+    if time is not None and rate is not None:
+        raise ValueError(f"give {option('time')} or {option('rate')}, not both.")
+    timing = Timing(
+        time,
+        None if rate is None else _checks.positive("rate", rate),
+        None if time_unit is None else _checks.choice("time_unit", time_unit, SECONDS),
+        fill_gaps,
+    )
+    if unit is not None:
+        _checks.choice("unit", unit, METRES)
+    tables = _open(source, _format(by_row, first_row, delimiter, decimal, encoding, sheet))
+
+    findings = [finding for table in tables for finding in table.findings]
+    times = {table: timing.index_in(table, findings) for table in tables}
+    choices, gauges = choose_gauges(times, columns, findings)
+    signs = _signs(downward, gauges, choices, findings)
+    factors = [metres_per_unit(gauge, gauges, unit, findings) for gauge in gauges]
+    levels = _stated_levels(still_water, len(gauges))
+    readings = load_gauges(gauges, times, timing, findings)
+
+    amplitudes = []
+    for i, (values, locate) in enumerate(zip(readings.values, readings.locators, strict=True)):
+        scales = scales_of(values)
+        findings += inspect_gauge(values, scales, locate)
+        findings += check_height(gauges[i], scales.amplitude) if unit is None else []
+        if still_water is None:
+            levels[i] = factors[i] * still_water_level(values, scales)
+        amplitudes.append(factors[i] * scales.amplitude)
+        values *= signs[i] * factors[i]
+        values -= signs[i] * levels[i]
+    findings += dead_gauges(readings.values, max(amplitudes), [gauge.place for gauge in gauges])
+
+    for finding in findings:
+        _checks.warn(str(finding))
+    return Records(
+        time=readings.time,
+        dt=readings.dt,
+        elevation=readings.values,
+        names=tuple(gauge.name for gauge in gauges),
+        still_water=levels,
+        findings=tuple(findings),
+        _locators=readings.locators,
+    )
+
+
+def _format(
+    by_row: bool | None,
+    first_row: int | None,
+    delimiter: str | None,
+    decimal: str | None,
+    encoding: str | None,
+    sheet: str | None,
+) -> Format:
+    if first_row is not None:
+        _checks.whole("first_row", first_row, least=1)
+    if decimal is not None:
+        _checks.choice("decimal", decimal, [".", ","])
+    if delimiter is not None:
+        delimiter = NAMED_DELIMITERS.get(delimiter, str(delimiter))
+        if len(delimiter) != 1 or delimiter.isalnum() or delimiter in '.+-"\r\n':
+            raise ValueError(
+                f"delimiter must be {', '.join(NAMED_DELIMITERS)} or one character that is no "
+                f"part of a number, not {delimiter!r}."
+            )
+    return Format(by_row, first_row, delimiter, decimal, encoding, sheet and str(sheet))
+
+
+def _open(source: Any, form: Format) -> list[Table]:
+    paths = [source] if isinstance(source, str | os.PathLike) else source
+    if isinstance(paths, Iterator):  # such as Path.glob's
+        paths = source = list(paths)
+    if not (
+        isinstance(paths, Sequence)
+        and paths
+        and all(isinstance(path, str | os.PathLike) for path in paths)
+    ):
+        from wavess.io.records.objects import open_object  # pandas is slow to import
+
+        return [open_object(source, form)]
+    GAUGES.check(len(paths), "one file for each gauge", "Give fewer files.")
+    return [
+        open_workbook(path, form) if is_workbook(path) else open_delimited(path, form)
+        for path in map(check_readable, paths)
+    ]
+
+
+def _signs(
+    downward: bool | Key | Iterable[Key] | None,
+    gauges: list[Choice],
+    choices: list[Choice],
+    findings: list[Finding],
+) -> list[int]:
+    if downward is None:
+        findings += [finding for gauge in gauges for finding in check_direction(gauge)]
+    if downward is None or isinstance(downward, bool | np.bool_):
+        return [-1 if downward else 1] * len(gauges)
+    flipped = choose_each(downward, choices, findings)
+    return [-1 if gauge in flipped else 1 for gauge in gauges]
+
+
+def _stated_levels(still_water: ArrayLike | None, gauges: int) -> Array:
+    levels = _checks.real_array("still_water", 0.0 if still_water is None else still_water)
+    if levels.shape not in [(), (1,), (gauges,)]:
+        raise ValueError(
+            f"still_water has shape {levels.shape}; give one level, or one for each of the "
+            f"{gauges} gauges."
+        )
+    return np.full(gauges, levels)

@@ -1,0 +1,133 @@
+"""The time axis of a table, from its time column or a rate, and the axis that tables share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from wavess.io.records.cells import Kind
+from wavess.io.records.clock import Clock, read_clock
+from wavess.io.records.findings import Finding, Place, listed, option, quoted
+from wavess.io.records.headings import SECONDS
+from wavess.io.records.selection import Key, all_columns, choose, find_time, no_time_error
+from wavess.io.records.table import Body, Table
+
+# Steps that a column with no unit may have if it is in seconds, and where ms become as likely.
+_PLAUSIBLE_STEPS = (5e-5, 2.0)
+_DOUBTFUL_STEP = 1.0
+_RATE_TOLERANCE = 1e-3
+_SYNCHRONY = 0.25  # of a step
+
+
+@dataclass(frozen=True)
+class Timing:
+    """What the user says of the time axis."""
+
+    column: Key | None
+    rate: float | None
+    unit: str | None
+    fill_gaps: bool
+
+    def index_in(self, table: Table, findings: list[Finding]) -> int | None:
+        """Return the index of the table's time column, if it has one."""
+        if self.column is not None:
+            return choose(self.column, all_columns(table), findings).index
+        index = find_time(table)
+        if index is None and self.rate is None:
+            raise no_time_error(table)
+        return index
+
+    def clock(self, table: Table, body: Body, index: int | None) -> Clock:
+        """Return the table's clock. A stated rate overrules the time column, but not silently."""
+        samples = len(body.rows)
+        if samples < 2:
+            raise ValueError(f"{table.origin.source} has one sample; a record needs at least two.")
+        if self.rate is None:
+            assert index is not None  # index_in has refused a table with neither
+            return self._from_column(table, body, index)
+
+        counted = Clock(np.arange(samples) / self.rate, 1 / self.rate)
+        if index is None:
+            return replace(counted, findings=_empty_row_findings(table, body))
+        try:
+            own = self._from_column(table, body, index)
+        except _UnknownUnit:
+            return replace(counted, findings=_empty_row_findings(table, body))
+        except ValueError as error:
+            fault = str(error).split(". ")[0].removeprefix(f"{table.origin.source}, ")
+        else:
+            if abs(own.dt * self.rate - 1) <= _RATE_TOLERANCE:
+                return replace(own, dt=counted.dt)
+            fault = f"it gives {1 / own.dt:.6g} Hz"
+        message = f"the rate of {self.rate:g} Hz is used in place of this time column ({fault})."
+        return replace(counted, findings=[Finding("time", table.place(index), message)])
+
+    def _from_column(self, table: Table, body: Body, index: int) -> Clock:
+        table.refuse_unreadable(body, index)
+        column, place = table.columns[index], table.place(index)
+        written = "s" if column.kind is Kind.STAMP else column.heading.unit
+        unit = written if column.kind is Kind.STAMP else self.unit or written
+        state_it = f"State its unit ({', '.join(SECONDS)}) with {option('time_unit')}."
+        if unit is not None and unit not in SECONDS:
+            raise _UnknownUnit(f"{place}: {quoted(unit)} is not a unit of time. {state_it}")
+        clock = read_clock(
+            body.values[index],
+            SECONDS[unit or "s"],
+            lambda sample: table.place(index, body.rows[sample]),
+            fill_gaps=self.fill_gaps,
+        )
+        if written in SECONDS and unit != written:
+            message = f"the heading says {written}, but the times are read in {unit} as asked."
+            clock.findings.append(Finding("unit", place, message))
+        if unit is None:
+            step = f"the time has no unit and steps by {clock.dt:g}"
+            if not _PLAUSIBLE_STEPS[0] <= clock.dt < _PLAUSIBLE_STEPS[1]:
+                raise _UnknownUnit(f"{place}: {step}, which is unlikely to be seconds. {state_it}")
+            if clock.dt >= _DOUBTFUL_STEP:
+                message = f"{step}; that was read as seconds. {state_it}"
+                clock.findings.append(Finding("unit", place, message))
+        return clock
+
+
+class _UnknownUnit(ValueError):
+    """A time column that may be sound, in a unit that is not known."""
+
+
+def _empty_row_findings(table: Table, body: Body) -> list[Finding]:
+    if not body.empty_rows:
+        return []
+    message = (
+        f"empty rows ({listed(body.empty_rows)}) were skipped, and no time column shows whether "
+        "they were samples. If so, write NaN in them, or the later samples come too early."
+    )
+    return [Finding("layout", table.origin.place(body.empty_rows[0]), message)]
+
+
+def common_span(
+    clocks: Sequence[Clock], sources: Sequence[str], findings: list[Finding]
+) -> list[slice]:
+    """Return for each clock the samples that all the others have too."""
+    first, dt = clocks[0], clocks[0].dt
+    offsets = []
+    for clock, source in zip(clocks, sources, strict=True):
+        if abs(clock.dt - dt) * min(len(clock.time), len(first.time)) > _SYNCHRONY * dt:
+            raise ValueError(
+                f"{source} steps by {clock.dt:.9g} s and {sources[0]} by {dt:.9g} s. Resample them "
+                "to one rate."
+            )
+        lag = (clock.time[0] - first.time[0]) / dt
+        if abs(lag - round(lag)) > _SYNCHRONY:
+            raise ValueError(
+                f"{source} starts {lag:.2f} steps after {sources[0]}, so their samples do not "
+                "coincide. Resample them to one time axis."
+            )
+        offsets.append(round(lag))
+    start = max(offsets)
+    stop = min(offset + len(clock.time) for offset, clock in zip(offsets, clocks, strict=True))
+    if stop - start < 2:
+        raise ValueError(f"the times of {listed(sources)} do not overlap. Give files of one run.")
+    for clock, source in zip(clocks, sources, strict=True):
+        if extra := len(clock.time) - (stop - start):
+            message = f"{extra:,} samples were left out, since another file lacks their times."
+            findings.append(Finding("time", Place(source), message))
+    return [slice(start - offset, stop - offset) for offset in offsets]

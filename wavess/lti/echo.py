@@ -86,17 +86,14 @@ class EchoPair:
             top = math.pi * amplified[-1] / (gains.shape[1] - 1)
             check_dense(round(2 * memory * top / math.pi), "even the compressed model")
             band = band_basis(memory, top)
-        # A kernel that is advanced by more steps adds no direction, so a few stand for all.
-        scaled = kernels / np.maximum(gains.max(axis=1, keepdims=True), 1e-300)
-        if len(scaled) > 8:
-            scaled = _strongest_mixtures(scaled)
-        return hankel_basis(scaled, _TOLERANCE, beside=band)
+        scaled = np.vstack([kernels[0], kernels[1:] / (gains[1:].max() or 1)])
+        return hankel_basis(_distinct(scaled), _TOLERANCE, beside=band)
 
 
-def _strongest_mixtures(kernels: Array) -> Array:
-    """Return fewer kernels with the same Hankel directions, to within the tolerance."""
-    _, strengths, rows = np.linalg.svd(kernels, full_matrices=False)
-    return (strengths[:, None] * rows)[strengths > _TOLERANCE / math.sqrt(kernels.shape[1])]
+def _distinct(kernels: Array) -> Array:
+    """Drop each kernel that only advances the one before it, which adds no Hankel direction."""
+    advanced = np.all(np.isclose(kernels[1:, :-1], kernels[:-1, 1:], rtol=0, atol=1e-12), axis=1)
+    return kernels[np.append(True, ~advanced)]
 
 
 def _projection_error(kernels: Array, line: Matrices) -> float:

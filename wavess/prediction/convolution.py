@@ -30,7 +30,7 @@ from wavess.waves.kernels import CAUSAL_DEPTHS
 from wavess.waves.response import PROGRESSIVE, Response
 
 # A target's kernel is outside the loop, so it tolerates more: its gain is within 2 % from here on.
-_TARGET_DEPTHS = 2.0
+TARGET_DEPTHS = 2.0
 
 
 class ConvolutionModel(WaveModel):
@@ -256,7 +256,7 @@ class ConvolutionModel(WaveModel):
         for target, distance in self._distances():
             if distance or target.constant_gain(PROGRESSIVE) is None:
                 subject = f"the target at {target.at:g} m and a gauge"
-                warn_if_non_causal(subject, distance, depth, _TARGET_DEPTHS)
+                warn_if_non_causal(subject, distance, depth, TARGET_DEPTHS)
 
     def _check_horizon(self, horizon: int) -> int:
         horizon, array = super()._check_horizon(horizon), self.array

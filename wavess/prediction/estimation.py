@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import fft, ndimage, signal
 from scipy.interpolate import CubicSpline
 
@@ -25,8 +26,25 @@ _RIDGE = 0.02  # keeps the fit finite at blind frequencies
 _LEAST_MISFIT = 0.01  # no gauge is calibrated better than this
 
 
-def estimate_sea(array: GaugeArray, records: Array) -> tuple[Sea, Array]:
-    """Return the sea, and each gauge's noise per sample. One gauge gives a progressive sea."""
+def estimate_sea(
+    array: GaugeArray,
+    records: Array,
+    *,
+    towards: float,
+    sea: Sea | None = None,
+    noise: ArrayLike | None = None,
+) -> tuple[Sea, ArrayLike]:
+    """Return the sea and each gauge's noise per sample, estimating whichever is not given.
+
+    One gauge cannot tell two directions apart, so its waves are taken to run `towards` a position.
+    """
+    if sea is not None and noise is not None:
+        return sea, noise
+    found_sea, found_noise = _estimate(array, records, towards)
+    return sea or found_sea, found_noise if noise is None else noise
+
+
+def _estimate(array: GaugeArray, records: Array, towards: float) -> tuple[Sea, Array]:
     used, segments = _clean_segments(records)
     seen = GaugeArray(array.positions[used], depth=array.depth, dt=array.dt, gravity=array.gravity)
     omega = 2 * np.pi * fft.rfftfreq(segments[0].shape[1], array.dt)[1:]
@@ -50,7 +68,8 @@ def estimate_sea(array: GaugeArray, records: Array) -> tuple[Sea, Array]:
     power = (smooth(waves.sum(axis=0)) - 2 * densities.mean()).clip(0)
     power *= _main_band(smooth.omega, total, densities.mean())
     if len(seen) == 1:
-        sea = Sea(Spectrum(smooth.omega, power))
+        spectrum = Spectrum(smooth.omega, power)
+        sea = Sea(spectrum, None) if towards >= seen.positions[0] else Sea(None, spectrum)
     else:
         # Near a blind frequency the split is a guess, so it is taken from the neighbours.
         trusted = np.array([smooth(each * fit.conditioning**2) for each in waves])

@@ -19,9 +19,7 @@ from wavess.prediction.model import (
     WAVE_LABELS,
     Compressed,
     Probe,
-    Targets,
-    WaveModel,
-    align,
+    Targets,WaveModel, align, as_targets,
 )
 from wavess.prediction.result import Prediction
 from wavess.prediction.sea_filter import SeaFilter
@@ -99,10 +97,9 @@ class KalmanModel(WaveModel):
             Either one, if it is known. The estimated noise includes whatever linear waves do not
             explain, such as calibration errors and bound harmonics.
         """
-        found_sea, found_noise = estimate_sea(array, check_records(check_array(array), records))
-        if sea is None and len(array) == 1:
-            sea = _towards(found_sea, array, at)
-        return cls(array, at=at, sea=sea or found_sea, noise=found_noise if noise is None else noise)
+        values = check_records(check_array(array), records)
+        sea, noise = estimate_sea(array, values, towards=as_targets(at)[0].at, sea=sea, noise=noise)
+        return cls(array, at=at, sea=sea, noise=noise)
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -236,11 +233,3 @@ def warn_of_gaps(records: Array, dt: float) -> None:
                 f"{missing.argmax() * dt:g} s into the record. The model bridges the gaps with the "
                 "other gauges; see error_std for the cost."
             )
-
-
-def _towards(sea: Sea, array: GaugeArray, at: Targets) -> Sea:
-    """Keep one direction, since a single gauge cannot tell two apart."""
-    first: Any = np.ravel(np.array(at, dtype=object))[0]
-    if getattr(first, "at", first) >= array.positions[0]:
-        return Sea(sea.progressive, None)
-    return Sea(None, sea.progressive)

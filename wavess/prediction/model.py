@@ -9,11 +9,11 @@ from typing import Any, NamedTuple, Self
 
 import control
 import numpy as np
-from numpy.typing import Array
+from numpy.typing import ArrayLike
 
 from wavess._checks import whole
 from wavess._limits import HORIZON, VALUES
-from wavess._types import Array
+from wavess._types import Array, ComplexArray
 from wavess.lti.blocks import Matrices, block
 from wavess.lti.frequency import frequency_response
 from wavess.prediction.array import GaugeArray, check_array, check_records
@@ -88,11 +88,7 @@ class WaveModel(ABC):
 
     def __init__(self, array: GaugeArray, at: Targets) -> None:
         self.array = check_array(array)
-        self._several = isinstance(at, Sequence | np.ndarray) and np.ndim(at) > 0  # type: ignore[arg-type]
-        places: Any = at if self._several else [at]
-        self.targets = tuple(x if isinstance(x, Response) else Response(x) for x in places)
-        if not self.targets:
-            raise ValueError("at is empty. Give at least one position or Response.")
+        self.targets, self._several = as_targets(at), np.iterable(at)
 
     def __repr__(self) -> str:
         places = ", ".join(f"{target.name} at {target.at:g}" for target in self.targets)
@@ -217,6 +213,15 @@ class WaveModel(ABC):
 
     def _block(self, parts: Matrices, outputs: Sequence[str], name: str) -> control.StateSpace:
         return block(parts, self.array.dt, inputs=self.array.labels, outputs=outputs, name=name)
+
+
+def as_targets(at: Targets) -> tuple[Response, ...]:
+    """Return one `Response` per target; a number stands for the elevation there."""
+    places: Any = at if np.iterable(at) and not isinstance(at, str) else [at]
+    targets = tuple(each if isinstance(each, Response) else Response(each) for each in places)
+    if not targets:
+        raise ValueError("at is empty. Give at least one position or Response.")
+    return targets
 
 
 def align(rows: Array, probes: list[Probe], fill: Array | None = None) -> Array:

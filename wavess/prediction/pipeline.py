@@ -1,0 +1,186 @@
+"""From measured records to a prediction in one call: choose, design, resample, reduce and run."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wavess._checks import choice, warn, whole
+from wavess._types import Array
+from wavess.lti.multirate import Multirate
+from wavess.lti.simulation import simulate
+from wavess.prediction.array import GaugeArray, check_array, check_noise, check_records
+from wavess.prediction.convolution import TARGET_DEPTHS, ConvolutionModel
+from wavess.prediction.estimation import estimate_sea
+from wavess.prediction.kalman import KalmanModel, warn_of_gaps
+from wavess.prediction.model import Probe, WaveModel
+from wavess.prediction.reduction import OrderStudy
+from wavess.prediction.result import Prediction
+from wavess.waves.kernels import CAUSAL_DEPTHS
+from wavess.waves.response import Response
+from wavess.waves.spectra import Sea
+from wavess.waves.window import PAPER_CUTOFFS
+
+METHODS = ("convolution", "kalman")
+_SAMPLES_PER_SHORTEST_WAVE = 8
+
+
+def predict(
+    array: GaugeArray,
+    records: ArrayLike,
+    *,
+    at: float,
+    method: str | None = None,
+    order: int | None = None,
+    horizon: int = 0,
+    lag: int = 0,
+    sea: Sea | None = None,
+    noise: ArrayLike | None = None,
+) -> Prediction:
+    """Split measured records and predict the elevation at one place, as ``wavess predict`` does.
+
+    Records that are sampled faster than the waves need go through a model with a longer step and
+    come back at their own. Neither direction of that resampling uses a later sample.
+
+    Parameters
+    ----------
+    array : GaugeArray
+    records : array_like, (gauges, time)
+        Elevations about the still-water level, in m, or the result of `read_records`.
+    at : float
+        The target's position, in m.
+    method : {"convolution", "kalman"}, optional
+        By default the convolution model, where two gauges stand far enough from each other and
+        from the target for it, and otherwise the Kalman model.
+    order : int, optional
+        Take the elevation from the model reduced to this many states.
+    horizon, lag : int
+        In samples of the records, as for `KalmanModel.run`.
+    sea, noise : optional
+        For the Kalman model; estimated from the records where not given.
+
+    Examples
+    --------
+    >>> from wavess import jonswap, nrmse
+    >>> array = GaugeArray([0.0, 0.4, 1.1], depth=0.5, dt=0.01)
+    >>> waves = array.waves(jonswap(hs=0.05, tp=1.5), jonswap(hs=0.02, tp=1.5), duration=90, seed=0)
+    >>> result = predict(array, array.measure(waves, noise=2e-4, seed=0), at=0.8)
+    >>> type(result.model).__name__, nrmse(result.elevation, waves.elevation(0.8)) < 0.03
+    ('KalmanModel', True)
+    """
+    values, target = check_records(check_array(array), records), Response(at)
+    horizon, lag = whole("horizon", horizon), whole("lag", lag)
+    if lag and (horizon or order is not None):
+        raise ValueError("lag smooths with the full model, so it goes with no horizon or order.")
+    needs_kalman = bool(lag) or sea is not None or noise is not None
+    if method is None:
+        method = "kalman" if needs_kalman else default_method(array, target.at)
+    if choice("method", method, METHODS) == "convolution":
+        if needs_kalman:
+            raise ValueError("lag, sea and noise belong to the Kalman model. Choose that method.")
+        result = _by_convolution(array, values, target, horizon)
+    else:
+        result = _by_kalman(array, values, target, horizon, lag, sea, noise)
+    if order is not None:
+        result = _with_reduced_elevation(result, _rate(result.model, array, horizon), order)
+    time = getattr(records, "time", None)
+    if not isinstance(time, np.ndarray):
+        time = array.dt * np.arange(values.shape[1])
+    return replace(result, time=time, lead=(horizon - lag) * array.dt)
+
+
+def default_method(array: GaugeArray, at: float) -> str:
+    """Return "convolution" for two gauges whose kernels are all causal, else "kalman"."""
+    low, high = array.span
+    apart = len(array) == 2 and high - low >= CAUSAL_DEPTHS * array.depth
+    crowded = 0 < min(at - low, high - at) < TARGET_DEPTHS * array.depth
+    return "convolution" if apart and not crowded else "kalman"
+
+
+def _by_convolution(array: GaugeArray, records: Array, target: Response, horizon: int) -> Prediction:
+    top = PAPER_CUTOFFS[1] * math.sqrt(array.gravity / array.depth)
+    model = ConvolutionModel(_coarser(array, top, records.shape[1]), at=target)
+    probes, rates = _schedule(model, array, horizon)
+    coarse = model._simulate(rates[0].down(model._complete(records)), probes)
+    rows = np.array([rate.up(part, records.shape[1]) for rate, part in _split(rates, coarse)])
+    # No kernel can look ahead at the gauge where a wave enters, but there Table 1 gives it.
+    rows[-4:-2] = records[np.argsort(array.positions)] - rows[:-3:-1]
+    _warn_unless_still(records, math.ceil(8 * math.pi / top / array.dt))
+    return Prediction.of(model, records, model._components(rows))
+
+
+def _by_kalman(
+    array: GaugeArray,
+    records: Array,
+    target: Response,
+    horizon: int,
+    lag: int,
+    sea: Sea | None,
+    noise: ArrayLike | None,
+) -> Prediction:
+    warn_of_gaps(records, array.dt)
+    sea, noise = estimate_sea(array, records, towards=target.at, sea=sea, noise=noise)
+    count = records.shape[1]
+    coarser = _coarser(array, sea.band(0.9999)[1], count)
+    averaged = check_noise(array, noise) * math.sqrt(array.dt / coarser.dt)
+    model = KalmanModel(coarser, at=target, sea=sea, noise=averaged)
+    probes, rates = _schedule(model, array, horizon)
+    estimates, errors = model._estimate(rates[0].down(records), probes, lag=lag // rates[0].factor)
+    rows = [rate.up(part, count) for rate, part in _split(rates, estimates)]
+    priors = model._filter.prior_std(model._component_probes(0))
+    bars = [
+        rate.hold(part, count, prior)
+        for (rate, part), prior in zip(_split(rates, errors), priors, strict=True)
+    ]
+    return Prediction.of(model, records, *(model._components(np.array(x)) for x in (rows, bars)))
+
+
+def _with_reduced_elevation(full: Prediction, rate: Multirate, order: int) -> Prediction:
+    model = full.model
+    coarse = rate.down(model._complete(full.records))
+    study = OrderStudy(model, weight=getattr(model, "sea", None), horizon=rate.steps[-1])
+    reduction = study.reduce(order=min(whole("order", order, least=1), study.hsv.size))
+    outputs = simulate(reduction.system[rate.steps, :], coarse).outputs
+    elevation = rate.up(np.reshape(outputs, (len(rate.steps), -1)), full.records.shape[1])
+    return replace(full, elevation=elevation, error_std=None, reduction=reduction)
+
+
+def _coarser(array: GaugeArray, top: float, samples: int) -> GaugeArray:
+    """Return the array at the longest multiple of its step that suits waves up to `top`."""
+    suitable = 2 * math.pi / _SAMPLES_PER_SHORTEST_WAVE / top if top else array.dt
+    factor = max(min(int(suitable / array.dt), samples // 8), 1)
+    return GaugeArray(array.positions, depth=array.depth, dt=factor * array.dt, gravity=array.gravity)
+
+
+def _rate(model: WaveModel, array: GaugeArray, ahead: int) -> Multirate:
+    return Multirate(round(model.array.dt / array.dt), ahead)
+
+
+def _schedule(
+    model: WaveModel, array: GaugeArray, horizon: int
+) -> tuple[list[Probe], list[Multirate]]:
+    """Return the coarse probes that all the components need, and each component's resampler."""
+    model._check_horizon(int(horizon * array.dt / model.array.dt))
+    components = model._component_probes(horizon)
+    rates = [_rate(model, array, probe.ahead) for probe in components]
+    probes = [
+        probe._replace(ahead=step)
+        for probe, rate in zip(components, rates, strict=True)
+        for step in rate.steps
+    ]
+    return probes, rates
+
+
+def _split(rates: list[Multirate], rows: Array) -> list[tuple[Multirate, Array]]:
+    return list(zip(rates, np.split(rows, len(rates)), strict=True))
+
+
+def _warn_unless_still(records: Array, opening: int) -> None:
+    level = np.sqrt((records[:, :opening] ** 2).mean() / max((records**2).mean(), 1e-300))
+    if level > 0.3 and records.shape[1] > 4 * opening:
+        warn(
+            f"the records start at {level:.0%} of their rms, and over 30 % is no still water; two "
+            "gauges then carry an error that lasts. Start them earlier, or use the Kalman model, "
+            "best with a third gauge."
+        )

@@ -1,0 +1,184 @@
+"""The wave force as a smooth function of frequency, and as a two-sided kernel in time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.fft import irfft, next_fast_len
+from scipy.interpolate import BSpline, splrep
+from scipy.signal import oaconvolve
+
+from wavess import _limits
+from wavess._checks import frozen, non_negative, real_array, warn
+from wavess._types import Array, ComplexArray
+from wavess.waves.response import PROGRESSIVE, REGRESSIVE
+from wavess.wec.hydro import Hydro
+from wavess.wec.screening import Screening, neighbour_misfit
+from wavess.wec.symmetry import travel
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_SCATTER = 0.005  # relative; phases rounded to degrees have this much
+_FADE = 0.2  # width of the fade, as a share of the last trusted frequency
+_MISSED_ENERGY = 0.01
+_TAIL = 1e-7  # share of a kernel's energy that is cut from each end
+
+
+class ForceGain:
+    """A smooth force per metre of elevation, through the given samples and fading after them."""
+
+    def __init__(self, omega: Array, force: ComplexArray) -> None:
+        self.last = float(omega[-1])
+        self._hartley = _smooth_hartley(omega / self.last, force)
+        end, before = self._inside(np.array([1, 1 - 1e-6]))
+        growth = (1 - before / end) / 1e-6 if end else 0j
+        self._growth = complex(min(growth.real, 1 / _FADE), growth.imag)
+
+    def __call__(self, omega: Array) -> ComplexArray:
+        scaled = np.asarray(omega) / self.last
+        past = np.clip(scaled - 1, 0, 30 * _FADE)
+        fade = np.exp(self._growth * past - (past / _FADE) ** 2)
+        return self._inside(np.minimum(scaled, 1)) * fade
+
+    def _inside(self, scaled: Array) -> ComplexArray:
+        return ((1 + 1j) * self._hartley(scaled) + (1 - 1j) * self._hartley(-scaled)) / 2
+
+
+def force_gains(hydro: Hydro, dof: int, screening: Screening) -> tuple[ForceGain, ForceGain]:
+    """Return the gains on the progressive and regressive elevation at the body's own centre."""
+    # Past the band, the first fault marks where the mesh gives out.
+    trusted = screening.usable & ~np.logical_or.accumulate(~screening.usable & ~screening.band)
+    omega = hydro.omega[trusted]
+    lag = travel(omega, hydro.centres[[dof]], depth=hydro.depth, gravity=hydro.gravity)[:, 0]
+    return (
+        ForceGain(omega, hydro.excitation[trusted, dof] / lag),
+        ForceGain(omega, hydro.regressive_excitation[trusted, dof] * lag),
+    )
+
+
+def _smooth_hartley(x: Array, force: ComplexArray) -> BSpline:
+    """Return Re X + Im X from -1 to 1, without the samples' scatter, which would ring in time.
+
+    A real kernel has X(-omega) = conj X(omega). So this one real function holds both parts, and
+    is carried smoothly through zero frequency, where files have no data.
+    """
+    size = np.abs(force).max() or 1.0
+    weight = 1 / (np.abs(force) + 0.02 * size)
+    scatter = np.clip(np.median(neighbour_misfit(x, force)[0] * weight), 1e-4, _MOST_SCATTER)
+    knots_and_coefficients, *_ = splrep(
+        np.r_[-x[::-1], x],
+        np.r_[(force.real - force.imag)[::-1], force.real + force.imag],
+        np.r_[weight[::-1], weight],
+        k=5,
+        s=2 * x.size * scatter**2,
+        full_output=True,
+    )
+    return BSpline(*knots_and_coefficients)
+
+
+@dataclass(frozen=True, eq=False)
+class ExcitationKernel:
+    """The force that follows, and precedes, an impulse in each wave's elevation.
+
+    Attributes
+    ----------
+    time : ndarray, shape (taps,)
+        In s, evenly spaced through zero.
+    progressive, regressive : ndarray, shape (n, taps)
+        In N/(m s).
+    dofs : tuple of str
+        The names of the rows.
+    """
+
+    time: Array
+    progressive: Array
+    regressive: Array
+    dofs: tuple[str, ...]
+
+    def missed_energy(self, preview: float = 0.0) -> Array:
+        """Return the share of each row's energy that lies more than `preview` before the wave.
+
+        Parameters
+        ----------
+        preview : float
+            In s. The default gives the whole non-causal share.
+        """
+        energy = self.progressive**2 + self.regressive**2
+        early = np.clip(0.5 - (self.time + preview) / (self.time[1] - self.time[0]), 0, 1)
+        return energy @ early / np.maximum(energy.sum(axis=1), np.finfo(float).tiny)
+
+    def plot(self) -> "Figure":
+        """Draw the kernels, with their non-causal part shaded."""
+        from wavess.wec.plots import plot_kernel
+
+        return plot_kernel(self)
+
+
+def sample_kernel(
+    hydro: Hydro, gains: Sequence[tuple[ForceGain, ForceGain]], dt: float
+) -> ExcitationKernel:
+    """Return the kernels on the elevation at x = 0, cut where they have died away."""
+    slowest = min(gain.last for pair in gains for gain in pair)
+    fastest = 2 * max(gain.last for pair in gains for gain in pair)
+    crossing = np.abs(hydro.centres).max() * 2 * fastest / hydro.gravity
+    length = (2000 / slowest + 4 * crossing) / dt
+    _limits.TAPS.check(length, "the excitation kernel", f"Use a longer step than dt={dt:g} s.")
+    size = 2 * next_fast_len(int(length / 2) + 8)
+    omega = 2 * np.pi * np.fft.rfftfreq(size, dt)
+    lag = travel(omega, hydro.centres, depth=hydro.depth, gravity=hydro.gravity).T
+    spectra = [
+        np.array([pair[side](omega) for pair in gains]) * lag**direction
+        for side, direction in enumerate((PROGRESSIVE, REGRESSIVE))
+    ]
+    # A gain that is still alive at the Nyquist frequency would ring for ever.
+    taper = np.sin(np.pi / 2 * np.minimum(5 * (1 - omega / omega[-1]), 1)) ** 2
+    kernels = np.fft.fftshift(irfft(np.array(spectra) * taper, size), axes=-1) / dt
+
+    energy = (kernels**2).sum(axis=0).cumsum(axis=-1)
+    alive = ((energy > _TAIL * energy[:, -1:]) & (energy < (1 - _TAIL) * energy[:, -1:])).any(
+        axis=0
+    )
+    alive[size // 2 - 1 : size // 2 + 2] = True
+    first, last = np.flatnonzero(alive)[[0, -1]]
+    time = (np.arange(first, last + 1) - size // 2) * dt
+    progressive, regressive = kernels[..., first : last + 1]
+    return ExcitationKernel(frozen(time), frozen(progressive), frozen(regressive), hydro.dofs)
+
+
+def convolve_waves(
+    kernel: ExcitationKernel,
+    progressive: ArrayLike | None,
+    regressive: ArrayLike | None,
+    preview: float,
+) -> Array:
+    """Return the force of the two records, reading no further ahead than `preview`."""
+    waves = {"progressive": progressive, "regressive": regressive}
+    records = {name: real_array(name, wave) for name, wave in waves.items() if wave is not None}
+    shapes = {record.shape for record in records.values()}
+    if len(shapes) != 1 or len(shape := min(shapes)) != 1 or not shape[0]:
+        raise ValueError(
+            f"give one or both waves as records of one shape (time,), not {sorted(shapes)}."
+        )
+    if preview != np.inf:
+        missed = kernel.missed_energy(non_negative("preview", preview)).max()
+        if missed > _MISSED_ENERGY:
+            enough = next(
+                lead
+                for lead in -kernel.time[kernel.time < 0][::-1]
+                if kernel.missed_energy(lead).max() <= _MISSED_ENERGY
+            )
+            warn(
+                f"a preview of {preview:g} s misses {100 * missed:.2g} % of the excitation "
+                f"kernel's energy, above {100 * _MISSED_ENERGY:g} %. Allow {enough:.3g} s or more."
+            )
+    dt = kernel.time[1] - kernel.time[0]
+    known = kernel.time >= -preview - 1e-6 * dt
+    lead = np.count_nonzero(kernel.time[known] < 0)
+    forces = [
+        oaconvolve(record[None], dt * getattr(kernel, name)[:, known], axes=1)
+        for name, record in records.items()
+    ]
+    return np.sum(forces, axis=0)[:, lead : lead + shape[0]]

@@ -1,0 +1,101 @@
+"""Which of a solver's frequencies can be trusted, and which of them matter."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.integrate import cumulative_trapezoid
+from scipy.ndimage import median_filter
+
+from wavess._types import Array, Mask
+from wavess.wec.hydro import Hydro
+
+_BAND_SHARE = 0.95  # of the area under the damping, against log frequency
+_BAND_MARGIN = 1.15
+_NEGATIVE = 1e-3  # of the peak damping; less than this is rounding
+_SPIKE_HEIGHT = 0.02  # of the peak damping
+_SPIKE_SHARPNESS = 0.3  # a resonance that the grid resolves stays below this
+_SPIKE_SKIRT = 0.06  # relative distance in frequency over which a spike taints its neighbours
+_SILENT = 1e-5  # of the body's own inertia force
+
+
+@dataclass(frozen=True, eq=False)
+class Screening:
+    """The verdict on one degree of freedom; each mask has one entry per frequency."""
+
+    band: Mask  # where it radiates and responds to waves
+    spikes: Mask
+    negative: Mask
+    peak_damping: float  # 0 for a motion that makes no waves, such as a sphere's yaw
+    spike_kind: str = "irregular-frequency spikes"
+
+    @property
+    def usable(self) -> Mask:
+        return ~(self.spikes | self.negative)
+
+
+def screen(
+    hydro: Hydro, dof: int, mass: float, stiffness: float, exclude: Sequence[Array] | None
+) -> Screening:
+    """Find the wave band and the faulty frequencies; ranges in `exclude` stand for the spikes."""
+    omega = hydro.omega
+    added_mass, damping = hydro.added_mass[:, dof, dof], hydro.damping[:, dof, dof]
+    smooth = np.maximum(median_filter(damping, size=5, mode="nearest"), 0)
+    nowhere = np.zeros(omega.size, dtype=bool)
+    if (smooth <= _SILENT * omega * (mass + np.abs(added_mass))).all():
+        return Screening(~nowhere, nowhere, nowhere, 0.0)
+
+    area = cumulative_trapezoid(smooth, np.log(omega), initial=0)
+    top = _BAND_MARGIN * omega[np.searchsorted(area, _BAND_SHARE * area[-1])]
+    resonance = np.sqrt(stiffness / (mass + abs(np.median(added_mass))))
+    band = omega <= max(top, 1.3 * resonance)
+    peak = float(smooth[band].max())
+
+    kind = Screening.spike_kind if exclude is None else "excluded ranges"
+    if exclude is None:
+        centres = _spike_frequencies(omega, added_mass - 1j * damping / omega, peak)
+        exclude = np.outer(centres, [1 - _SPIKE_SKIRT, 1 + _SPIKE_SKIRT]).tolist()
+    spikes = nowhere.copy()
+    for low, high in exclude:
+        spikes |= (low <= omega) & (omega <= high)
+    return Screening(band, spikes, (damping < -_NEGATIVE * peak) & ~spikes, peak, kind)
+
+
+def neighbour_misfit(x: Array, y: np.ndarray) -> tuple[Array, Array]:
+    """Return how far each sample lies from the cubic through its four nearest neighbours.
+
+    The second result is its largest distance from those neighbours. Needs five samples.
+    """
+    own = np.arange(x.size)
+    window = np.clip(own - 2, 0, x.size - 5)[:, None] + np.arange(5)
+    neighbours = window[window != own[:, None]].reshape(-1, 4)
+    offsets = x[neighbours] - x[:, None]
+    offsets /= np.abs(offsets).max(axis=1, keepdims=True)
+    cubic = np.linalg.solve(offsets[..., None] ** np.arange(4), y[neighbours][..., None])
+    return np.abs(y - cubic[:, 0, 0]), np.abs(y[neighbours] - y[:, None]).max(axis=1)
+
+
+def _spike_frequencies(omega: Array, inertia: np.ndarray, peak: float) -> list[float]:
+    """Return where the complex added mass jumps more sharply than the grid can resolve."""
+    found = []
+    while omega.size >= 8:
+        misfit, spread = neighbour_misfit(omega, inertia)
+        sharp = (misfit > _SPIKE_SHARPNESS * spread) & (omega * misfit > _SPIKE_HEIGHT * peak)
+        # An end sample is extrapolated, so it misfits whenever a neighbour does.
+        sharp[[0, -1]] = False
+        if not sharp.any():
+            break
+        found.append(omega[np.argmax(misfit * sharp)])
+        clear = np.abs(omega / found[-1] - 1) > _SPIKE_SKIRT
+        omega, inertia = omega[clear], inertia[clear]
+    return found
+
+
+def spans(omega: Array, mask: Mask) -> str:
+    """Return the runs of `mask` as text, such as ``2.12-2.36, 3.3 rad/s``."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+    runs = [
+        f"{omega[start]:.3g}" + (f"-{omega[stop - 1]:.3g}" if stop > start + 1 else "")
+        for start, stop in edges
+    ]
+    return ", ".join(runs if len(runs) <= 6 else [*runs[:4], "...", runs[-1]]) + " rad/s"

@@ -1,0 +1,233 @@
+"""One run of the whole chain: sea, gauges, predictor, controller and plant."""
+
+from dataclasses import replace
+from time import perf_counter
+
+import control
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
+
+from wavess._checks import non_negative, number, positive, warn
+from wavess._limits import VALUES
+from wavess._progress import progress_bar
+from wavess._types import Array, Seed
+from wavess.loop.autoregressive import autoregressive_forecast
+from wavess.loop.dynamics import Dynamics
+from wavess.loop.estimator import check_motion_noise
+from wavess.loop.limits import UNITS, check_limits, gain
+from wavess.loop.plants import SUBSTEPS, TruePlant
+from wavess.loop.power_limit import power_limit
+from wavess.loop.preview import Predictor, check_wec, design_predictor, forecast_from_gauges
+from wavess.loop.protocol import Controller, as_controller, horizon_of
+from wavess.loop.result import LoopResult
+from wavess.loop.seas import SeaState, check_site, make_waves
+from wavess.prediction.array import GaugeArray, check_array
+from wavess.waves.field import WaveField
+from wavess.wec.device import Wec
+
+_TOLERATED_EXCESS = 0.05
+_DIVERGED = 1e30
+
+
+def closed_loop(
+    wec: Wec,
+    controller: Controller | control.StateSpace,
+    sea: SeaState | WaveField,
+    array: GaugeArray,
+    *,
+    duration: float | None = None,
+    predictor: Predictor = "kalman",
+    order: int | None = None,
+    noise: ArrayLike = 0.0,
+    seed: Seed = None,
+    at: float = 0.0,
+    settle: float = 0.0,
+    plant: control.NonlinearIOSystem | None = None,
+    motion_noise: ArrayLike = (0.0, 0.0),
+) -> LoopResult:
+    """Simulate a controlled device among wave gauges, from still water.
+
+    The true force comes from exactly propagated waves and varies within each step. The controller
+    sees the measured motion and a forecast from past samples, and its force is held over the step.
+    The waves that the device radiates and scatters do not reach the gauges.
+
+    Parameters
+    ----------
+    wec : Wec
+        The true device. The controller may have been designed for another.
+    controller : Controller or control.StateSpace
+        One of this package's, or your own. A StateSpace's inputs are found by their labels:
+        ``position``, ``velocity``, ``f_exc[h]``. It is reset before the run.
+    sea : Sea, Spectrum, RegularWave, a (progressive, regressive) pair, or WaveField
+        The waves. A `WaveField`, from ``array.waves``, is used as it is.
+    array : GaugeArray
+        The gauges, with the water depth and the loop's sample time.
+    duration : float
+        In s. A `WaveField` has its own.
+    predictor : str, model or control.StateSpace
+        Where a controller's force preview comes from: "kalman", "convolution" or a model, as for
+        `force_preview`; a block that it made; "autoregressive", from the force's own past, measured
+        with the gauges' signal-to-noise ratio; or "perfect", the true future.
+    order : int, optional
+        Reduce the predictor to this many states.
+    noise : float or array_like
+        Standard deviation of the gauges' noise per sample, in m.
+    seed : int or numpy.random.Generator, optional
+        For the waves and all noise.
+    at : float
+        The device's position, in m.
+    settle : float
+        Leave this long, in s, out of the means: the time that the waves need to arrive.
+    plant : control.NonlinearIOSystem, optional
+        The true dynamics, with the signals of ``wec.plant()`` and at rest in the zero state:
+        a `control.nlsys` with drag or end stops, say.
+    motion_noise : (float, float)
+        Standard deviations of the measured position and velocity, in m and m/s.
+
+    Examples
+    --------
+    >>> from wavess import MPC, jonswap, sphere_hydro
+    >>> wec = Wec(sphere_hydro())
+    >>> array = GaugeArray([-200.0, -170.0], depth=50.0, dt=0.5)
+    >>> mpc = MPC(wec, dt=0.5, horizon=30, max_force=1e6, max_stroke=2.5)
+    >>> run = closed_loop(wec, mpc, jonswap(hs=2.0, tp=8.0), array, duration=300.0, seed=1)
+    >>> run.mean_power > 1e5, run.violations["force"].steps
+    (True, 0)
+    """
+    dynamics, dt = Dynamics.of(check_wec(wec)), check_array(array).dt
+    controller = as_controller(controller, dynamics.dofs, dt)
+    horizon = horizon_of(controller)
+    limits = check_limits(dynamics.ptos, **getattr(controller, "limits", {}))
+    loss = gain("loss", getattr(controller, "loss", 0.0), dynamics.ptos)
+    sensors = check_motion_noise(motion_noise, dynamics.dofs)
+    true_plant = TruePlant(dynamics, plant, dt)
+    if isinstance(sea, WaveField):
+        if duration is not None:
+            raise ValueError("a WaveField has its own length. Leave out duration.")
+        duration = sea.samples * dt
+    steps = count_steps(duration, settle, dt)
+    width = dynamics.dofs * ((horizon or 0) + 4 * SUBSTEPS)
+    VALUES.check(steps * width, "the run", "Shorten the duration or the horizon.")
+
+    if isinstance(sea, WaveField):
+        waves, state = sea, None
+    else:
+        waves, state = make_waves(sea, array, [number("at", at)], steps * dt, seed), sea
+    records = array.measure(waves, noise=noise, seed=seed)
+    fine = _true_force(wec, at, waves, steps + 1 + (horizon or 0))
+    f_exc = fine[:, ::SUBSTEPS]
+    check_site(wec, array, f_exc)
+    # The waves took the seed's first two streams, and the gauges its root.
+    motion_random, force_random = np.random.default_rng(seed).spawn(4)[2:]
+
+    if horizon is None:
+        previews = np.empty((dynamics.dofs, 0, steps))
+    else:
+        source = design_predictor(
+            wec, array, predictor, horizon=horizon, sea=state, noise=noise, order=order, at=at
+        )
+        if not isinstance(source, str):
+            previews = forecast_from_gauges(source, array, records, dynamics.dofs, horizon)
+        elif source == "perfect":
+            previews = sliding_window_view(f_exc[:, : steps + horizon], steps, axis=1)
+        else:
+            level = np.mean(noise) / (records.std() or 1) * f_exc[:, :steps].std(axis=1)
+            measured = force_random.normal(f_exc[:, :steps], level[:, None])
+            previews = np.array([autoregressive_forecast(row, horizon) for row in measured])
+        previews = previews.reshape(dynamics.dofs, horizon + 1, steps)
+
+    errors = motion_random.normal(0, sensors, (steps, len(sensors)))
+    motion, f_pto, solve_times = _step_through(controller, true_plant, fine, previews, errors)
+    position, velocity = np.split(motion, 2)
+    stroke = dynamics.pto.T @ position
+    outcomes = getattr(controller, "outcomes", {})
+    time = dt * np.arange(steps)
+    result = LoopResult(
+        time=time,
+        f_exc=f_exc[:, :steps].copy(),
+        f_pto=f_pto,
+        position=position[:, :-1],
+        velocity=velocity[:, :-1],
+        stroke=stroke[:, :-1],
+        stroke_velocity=dynamics.pto.T @ velocity[:, :-1],
+        power=-np.sum(f_pto * np.diff(stroke), axis=0) / dt,
+        losses=loss @ f_pto**2,
+        f_exc_estimate=None if horizon is None else previews[:, 0].copy(),
+        solve_times=solve_times,
+        power_limit=power_limit(dynamics, f_exc[:, :steps][:, time >= settle], dt),
+        limits=limits,
+        softened_steps=outcomes.get("softened", 0),
+        failed_steps=outcomes.get("failed", 0),
+        dt=dt,
+        settle=settle,
+    )
+    _warn_of_violations(result)
+    return result
+
+
+def count_steps(duration: float | None, settle: float, dt: float) -> int:
+    """Return the steps of a run, of which some must come after `settle`."""
+    steps = round(positive("duration", duration) / dt)
+    if (steps - 1) * dt <= non_negative("settle", settle):
+        raise ValueError(
+            f"duration is {duration:g} s, which leaves under two steps of {dt:g} s after settle = "
+            f"{settle:g} s. Run for longer."
+        )
+    return steps
+
+
+def _true_force(wec: Wec, at: float, waves: WaveField, samples: int) -> Array:
+    """Return f_exc at every substep of `samples` steps; the makers run on past the record."""
+    made = min(maker.profile.size - maker.lead for maker in waves.makers.values())
+    longer = replace(waves, samples=min(samples, made))
+    force = np.array([longer.response(each, SUBSTEPS) for each in wec.excitation(at)])
+    return np.pad(force, ((0, 0), (0, (samples - longer.samples) * SUBSTEPS)))
+
+
+def _step_through(
+    controller: Controller, plant: TruePlant, f_exc: Array, previews: Array, errors: Array
+) -> tuple[Array, Array, Array]:
+    """Return the motion, with its final value, the PTO forces and the controller's times."""
+    dofs, steps = len(f_exc), len(errors)
+    motion, forces = np.zeros((2 * dofs, steps + 1)), np.zeros((plant.ptos, steps))
+    solve_times = np.zeros(steps)
+    if hasattr(controller, "reset"):
+        controller.reset()
+    with progress_bar(steps, "closed loop", unit="step") as bar:
+        for k in range(steps):
+            # Copies, so that no controller can reach later samples or alter the truth.
+            seen, preview = motion[:, k] + errors[k], previews[..., k].copy()
+            started = perf_counter()
+            command = controller.step(seen[:dofs], seen[dofs:], preview)
+            solve_times[k] = perf_counter() - started
+            force = np.ravel(command)
+            if force.size != plant.ptos or force.dtype.kind not in "iuf" or not _is_bounded(force):
+                raise ValueError(
+                    f"at t = {k * plant.dt:g} s the controller returned {command!r}; it must give "
+                    f"{plant.ptos} finite force(s), and keep the loop stable."
+                )
+            forces[:, k] = force
+            within_step = f_exc[:, k * SUBSTEPS : (k + 1) * SUBSTEPS + 1].T
+            motion[:, k + 1] = plant.advance(k * plant.dt, within_step, force)
+            if not _is_bounded(motion[:, k + 1]):
+                raise ValueError(
+                    f"the motion has diverged by t = {k * plant.dt:g} s: the loop is unstable. "
+                    "Lower the controller's gains or shorten dt."
+                )
+            bar.update()
+    return motion, forces, solve_times
+
+
+def _is_bounded(values: Array) -> bool:
+    return bool(np.abs(values).max() < _DIVERGED)
+
+
+def _warn_of_violations(result: LoopResult) -> None:
+    for name, (steps, excess) in result.violations.items():
+        if excess > _TOLERATED_EXCESS:
+            warn(
+                f"the {name.replace('_', ' ')} passed its limit of {result.limits[name].min():g} "
+                f"{UNITS[name]} in {steps} of {result.time.size} steps, by up to {excess:.0%}. "
+                "Holding a limit takes an MPC with enough force and a good forecast."
+            )

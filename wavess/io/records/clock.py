@@ -53,7 +53,7 @@ def read_clock(values: Array, scale: float, locate: Locate, *, fill_gaps: bool) 
             )
         return _with_gaps(values * scale, odd, usual * scale, locate, fill_gaps)
 
-    dt = _simplest(step * scale, 4 * spread * scale / len(values) ** 1.5)
+    dt = _simplest(step * scale, spread * scale, len(values))
     time, findings = values * scale if scale != 1 else values, []
     if not steps.all():
         time = time[0] + dt * np.arange(len(time))
@@ -62,6 +62,13 @@ def read_clock(values: Array, scale: float, locate: Locate, *, fill_gaps: bool) 
             f"replaced by even steps of {dt:.6g} s; if that is not the step, give {option('rate')}."
         )
         findings.append(Finding("time", locate(int(steps.argmin()) + 1), message))
+    elif (long := odd & (steps > usual)).any():
+        message = (
+            f"{np.count_nonzero(long):,} evenly spread steps are longer than the rest, as when "
+            f"steps of {dt:.6g} s are rounded to {resolution * scale:.3g} s, and are read so. If "
+            "rows are lost instead, put them back with NaN."
+        )
+        findings.append(Finding("time", locate(int(long.argmax()) + 1), message))
     elif not rounded and spread > _NOTABLE_JITTER * step:
         message = (
             f"the times stray from even steps of {dt:.6g} s by up to "
@@ -122,7 +129,7 @@ def _with_gaps(time: Array, odd: np.ndarray, usual: float, locate: Locate, fill:
     step, residuals = _fit_line(filled)
     if np.ptp(residuals) > 2 * step:
         raise ValueError(f"{place}: {found} The rest is uneven too: resample the record.")
-    dt = _simplest(step, 4 * np.ptp(residuals) / len(filled) ** 1.5)
+    dt = _simplest(step, np.ptp(residuals), len(filled))
     return Clock(filled, dt, slots, [Finding("time", place, f"{found} They were filled with NaN.")])
 
 
@@ -153,8 +160,9 @@ def _resolution(values: Array) -> float:
     return resolution
 
 
-def _simplest(step: float, uncertainty: float) -> float:
+def _simplest(step: float, spread: float, samples: int) -> float:
     """Return the roundest step, or step of the roundest rate, that the times allow."""
+    uncertainty = 8 * spread / samples**1.5  # standard errors of the fitted step
     tolerance = max(uncertainty, 1e-7 * step)  # loggers hold the step in single precision
     for digits in range(1, 7):
         candidates = [float(f"{step:.{digits}g}"), 1 / float(f"{1 / step:.{digits}g}")]

@@ -94,7 +94,7 @@ def parse_heading(label: str, unit_cell: str = "", aliases: tuple[str, ...] = ()
 
 
 def _unit(text: str, *, known_only: bool = False) -> str | None:
-    folded = fold(text)
+    folded = fold(text).partition(" since ")[0]
     if unit := known_unit(folded):
         return unit
     if _NO_UNIT.fullmatch(folded):
@@ -102,7 +102,7 @@ def _unit(text: str, *, known_only: bool = False) -> str | None:
     if re.fullmatch(r"(x ?= ?)?[\d.,]+ ?[cm]?m", folded) and known_only:  # the gauge's position
         return None
     words = re.split(r"[ ,]+", folded)
-    if not re.search(r"\d", folded):  # such as "mm above the bed", "in cm", "seconds since start"
+    if not re.search(r"\d", folded):  # such as "mm above the bed" or "in cm"
         for word in (words[0], words[-1]):
             if word != "in" and (unit := known_unit(word)):
                 return unit

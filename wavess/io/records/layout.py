@@ -54,13 +54,14 @@ def find_layout(rows: Sequence[Row], origin: Origin, first_row: int | None, spac
             + (f" from row {first_row} on" if first_row else "")
             + ". Check that it is the right file and that its export finished."
         )
-    first_row = first_row or _first_data_row(rows, filled, origin)
-    above = [row for row in rows if row.number < first_row]
+    start = first_row or _first_data_row(rows, filled, origin)
+    above = [row for row in rows if row.number < start]
     width = Counter(len(row.cells) for row in typical).most_common(1)[0][0]
     header = _Header(typical, filled, width, spaced)
     headings, findings = header.read(above, origin)
     preamble = "\n".join(" ".join(row.cells) for row in above)
-    return Layout(headings, first_row, width if spaced else filled[-1] + 1, preamble, findings)
+    least_cells = width if spaced else filled[-1] + 1
+    return Layout(headings, start, least_cells, preamble, [] if first_row else findings)
 
 
 def _first_data_row(rows: Sequence[Row], filled: Sequence[int], origin: Origin) -> int:
@@ -127,19 +128,19 @@ class _Header:
             )
             for i in range(width)
         ]
-        return headings, self._findings(above, names, bool(block), origin)
+        return headings, self._findings(above, names, block, origin)
 
     def _findings(
-        self, above: Sequence[Row], names: Row | None, has_header: bool, origin: Origin
+        self, above: Sequence[Row], names: Row | None, block: list[Row], origin: Origin
     ) -> list[Finding]:
         plain = [row for row in above if not is_comment(row.cells[0])]
-        if has_header:
-            below = [row for row in plain if names and row.number > names.number]
+        if block:
+            below = [row for row in plain if row.number > (names or block[-1]).number]
             message = (
                 "this row under the header mixes numbers and text, so it was not read. If it is "
-                f"a sample, correct it; if not, give the first sample's with {option('first_row')}."
+                f"a sample, correct it; if not, give {option('first_row')}."
             )
-            mixed = [row for row in below if self._values_in(row)]
+            mixed = [row for row in below if has_values(row.cells)]
             return [Finding("layout", origin.place(row.number), message) for row in mixed]
         if not plain or sum(map(bool, plain[-1].cells)) < 2:
             return []

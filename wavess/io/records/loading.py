@@ -63,7 +63,7 @@ def load_gauges(
         signal[np.abs(signal) > _LARGEST_READING] = np.nan
         if np.isnan(signal).all():
             raise ValueError(f"{gauge.place} has no values. Name the columns to read, without it.")
-        locators.append(Locator(gauge.table.origin, gauge.index, gauge.name, rows[span]))
+        locators.append(Locator(gauge.table.origin, gauge.index, gauge.heading.name, rows[span]))
     return Readings(axis, clocks[first].dt, values, tuple(locators))
 
 

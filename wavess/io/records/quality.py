@@ -151,15 +151,19 @@ def _plateaus(values: Array) -> tuple[Indices, Indices, float]:
 
 
 def _steep_edges(values: Array, starts: Indices, stops: Indices, rounding: float) -> Mask:
-    """Return whether the surface falls away on both sides of each plateau as no crest does."""
-    steep = np.zeros(len(starts), bool)
-    inside = (starts > 0) & (stops < len(values))
-    for reach in (1, (stops - starts) // 2, stops - starts):
+    """Return whether the surface leaves each plateau at an angle, as no crest or trough does."""
+
+    def fall(reach: Indices) -> Array:
         before = values[np.maximum(starts - reach, 0)]
         after = values[np.minimum(stops - 1 + reach, len(values) - 1)]
-        fall = np.minimum(np.abs(before - values[starts]), np.abs(after - values[starts]))
-        steep |= fall > _STEEP_EDGE * rounding
-    return steep & inside
+        return np.minimum(np.abs(before - values[starts]), np.abs(after - values[starts]))
+
+    steep, lengths = np.zeros(len(starts), bool), stops - starts
+    for reach in (np.ones_like(lengths), lengths // 2, lengths):
+        # A long, flat trough also ends in a steep rise, but curves into it.
+        straight = fall(1 + reach // 4) > 0.1 * fall(reach)
+        steep |= straight & (fall(reach) > _STEEP_EDGE * rounding)
+    return steep & (starts > 0) & (stops < len(values))
 
 
 def _moves_before(values: Array, start: int, scales: Scales, rounding: float) -> bool:

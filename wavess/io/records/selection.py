@@ -80,9 +80,12 @@ def choose_each(
 
 def all_columns(table: Table) -> list[Choice]:
     """Return every column of a table."""
+    places = map(table.place, range(len(table.columns)))
     return [
-        Choice(table, index, column.heading.name or f"column {index + 1}")
-        for index, column in enumerate(table.columns)
+        Choice(
+            table, index, place.name or (f"row {place.row}" if place.row else f"column {index + 1}")
+        )
+        for index, place in enumerate(places)
     ]
 
 

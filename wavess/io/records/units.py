@@ -35,7 +35,10 @@ def metres_per_unit(
         return METRES[written]
 
     if others := {other.heading.unit or "m" for other in gauges} & (METRES.keys() - {"m"}):
-        raise ValueError(f"{place} has no unit, but another gauge is in {min(others)}. {_STATE_IT}")
+        raise ValueError(
+            f"{place} has no unit, but another gauge is in {min(others)}. Put its unit in its "
+            f"heading, or state one for all with {option('unit')}."
+        )
     labels = [column.heading.label for column in gauge.table.columns if column.heading.unit]
     for line in gauge.table.preamble.splitlines():
         if _LOOSE_UNIT.search(line) and not any(label and label in line for label in labels):

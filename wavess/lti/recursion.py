@@ -53,10 +53,10 @@ def run_stepwise(
 ) -> Array:
     """Return the rows `kept` of [x[k + 1], y[k]] at every step, with shape (rows, time).
 
-    `advance` is told of the steps as they are done.
+    The arithmetic has the precision of `matrix`. `advance` is told of the steps as they are done.
     """
     states, samples = len(state), inputs.shape[1]
-    work = np.concatenate([state, np.zeros(len(inputs))])
+    work = np.concatenate([state, np.zeros(len(inputs))], dtype=matrix.dtype)
     results = np.empty((len(range(matrix.shape[0])[kept]), samples))
     for start in range(0, samples, _STEPS_AT_ONCE):
         part = inputs[:, start : start + _STEPS_AT_ONCE]

@@ -1,0 +1,89 @@
+"""Blocks as MAT-files, for MATLAB, Simulink and WEC-Sim."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import control
+import numpy as np
+from scipy.io import savemat
+
+from wavess._files import atomic_path
+from wavess._types import FilePath
+from wavess.lti.blocks import matrices
+from wavess.lti.storage import Design, as_saved
+
+_FIELD_LENGTH = 63
+_UNSPECIFIED_STEP = -1.0  # MATLAB's mark for it, and Simulink's for an inherited one
+
+
+def export_mat(
+    path: FilePath,
+    system: control.StateSpace | Design,
+    *,
+    parameters: Mapping[str, Any] | None = None,
+) -> None:
+    """Write a discrete block as a version 5 MAT-file.
+
+    The variables are named after the properties of MATLAB's ``ss``: `A`, `B`, `C`, `D`, `Ts` (in
+    s), `Name`, `InputName`, `OutputName` and `StateName`. The struct `parameters` has the rest.
+
+    Parameters
+    ----------
+    path : str or path
+        The ``.mat`` file, which is written whole or not at all.
+    system : control.StateSpace, or an object with `system` and `parameters`
+        The block, or a reduction.
+    parameters : mapping, optional
+        Further design parameters to keep: numbers, text, arrays, and lists and dicts of them.
+
+    Examples
+    --------
+    >>> import control, pathlib, scipy.io, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     export_mat(pathlib.Path(folder, "lag.mat"), control.ss(0.5, 1, 1, 0, dt=0.1))
+    ...     scipy.io.loadmat(pathlib.Path(folder, "lag.mat"))["Ts"]
+    array([[0.1]])
+    """
+    saved = as_saved(system, parameters)
+    block = saved.system
+    variables = {
+        **matrices(block)._asdict(),
+        "Ts": _UNSPECIFIED_STEP if block.dt is True or block.dt is None else float(block.dt),
+        "Name": block.name,
+        "InputName": _cell_array(block.input_labels),
+        "OutputName": _cell_array(block.output_labels),
+        "StateName": _cell_array(block.state_labels),
+        "parameters": _matlab_value(saved.parameters),
+    }
+    with atomic_path(path) as scratch, scratch.open("wb") as stream:
+        savemat(stream, variables, long_field_names=True, do_compression=True, oned_as="column")
+
+
+def _matlab_value(value: object) -> Any:
+    """Return a JSON value as a struct, a cell array, text, or doubles."""
+    if isinstance(value, dict):
+        fields = {_field_name(key): _matlab_value(item) for key, item in value.items()}
+        if len(fields) < len(value):
+            raise ValueError(
+                f"two of the parameters {list(value)} are the same name in MATLAB. Rename one."
+            )
+        return fields
+    if isinstance(value, str | bool):
+        return value
+    if isinstance(value, int | float):
+        return float(value)  # MATLAB rounds all arithmetic that involves an integer
+    items = [_matlab_value(item) for item in value] if isinstance(value, list) else []
+    numeric = all(np.asarray(item).dtype.kind in "fb" for item in items)
+    if numeric and len({np.shape(item) for item in items}) <= 1:
+        return np.array(items)
+    return _cell_array(items)
+
+
+def _field_name(key: str) -> str:
+    name = re.sub(r"\W", "_", key, flags=re.ASCII)
+    return (name if name[:1].isalpha() else f"x{name}")[:_FIELD_LENGTH]
+
+
+def _cell_array(items: Sequence[object]) -> np.ndarray:
+    return np.fromiter(items, dtype=object, count=len(items)).reshape(-1, 1)

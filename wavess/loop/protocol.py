@@ -78,7 +78,7 @@ class BlockController:
     def __init__(self, system: control.StateSpace, dofs: int, dt: float) -> None:
         if system.nstates and system.dt == 0:
             system = system.sample(dt, method="tustin")
-        elif not system.nstates and not system.isdtime(strict=True) or system.dt is True:
+        elif not system.dt or system.dt is True:  # a gain, or a step that was left open
             system = control.StateSpace(
                 *control.ssdata(system), dt, inputs=system.input_labels, name="controller"
             )

@@ -61,7 +61,7 @@ class SweepResult:
 
 
 def tabulate(rows: list[dict]) -> SweepResult:
-    """Return the rows as a table, with one warning for all that failed and one for all that warned."""
+    """Return the rows as a table, and warn once of failures and once of warnings."""
     table, texts = pd.DataFrame(rows), ["warnings", "error"]
     figures = table.columns.union(["mean_power"], sort=False).drop(texts, errors="ignore")
     table = table.reindex(columns=figures).join(table.reindex(columns=texts).fillna(""))

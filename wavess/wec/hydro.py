@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from wavess._checks import frozen, positive, real_array, warn
 from wavess._types import Array, ComplexArray, Mask
+from wavess.waves.response import PROGRESSIVE, REGRESSIVE
 from wavess.wec.dofs import find_dofs
 from wavess.wec.symmetry import asymmetry, half_turn_signs, travel
 
@@ -27,11 +28,11 @@ class Hydro:
         zero is left out, and so, with a warning, is one that holds NaN.
     added_mass, damping : array_like, shape (w, n, n)
         In kg and N s/m, or their like for rotations. Shape (w,) will do for n = 1.
-    excitation : array_like, shape (w, n)
+    excitation : array_like, shape (w, n), or None
         Complex force per metre of the progressive wave's elevation at x = 0, in N/m.
     regressive_excitation : array_like, shape (w, n), optional
-        The same for the wave that travels towards -x. By default each body is taken to look the
-        same from both sides.
+        The same for the wave that travels towards -x. If one of the two is None, each body
+        is taken to look the same from both sides.
     dofs : sequence of str, optional
         Names, such as ``"heave"`` or ``"float__heave"``.
     centres : array_like, shape (n,), optional
@@ -73,7 +74,7 @@ class Hydro:
         omega: ArrayLike,
         added_mass: ArrayLike,
         damping: ArrayLike,
-        excitation: ArrayLike,
+        excitation: ArrayLike | None,
         *,
         regressive_excitation: ArrayLike | None = None,
         dofs: Sequence[str] | None = None,
@@ -92,11 +93,11 @@ class Hydro:
         tables = {
             "added_mass": _shaped("added_mass", added_mass, (w, n, n)),
             "damping": _shaped("damping", real_array("damping", damping, finite=False), (w, n, n)),
-            "excitation": _forces("excitation", excitation, (w, n)),
         }
-        if regressive_excitation is not None:
-            name = "regressive_excitation"
-            tables[name] = _forces(name, regressive_excitation, (w, n))
+        waves = {"excitation": excitation, "regressive_excitation": regressive_excitation}
+        tables |= {name: _forces(name, x, (w, n)) for name, x in waves.items() if x is not None}
+        if tables.keys().isdisjoint(waves):
+            raise ValueError("give excitation, regressive_excitation or both.")
         if added_mass_inf is None and np.isinf(omega).any():
             added_mass_inf = tables["added_mass"][np.argmax(omega)]
         centres = np.zeros(n) if centres is None else real_array("centres", centres)
@@ -115,7 +116,9 @@ class Hydro:
         rows = self._complete_rows(omega, tables.values())
         self._set(omega=omega[rows], **{name: table[rows] for name, table in tables.items()})
         if regressive_excitation is None:
-            self._set(regressive_excitation=self._excitation_by_symmetry())
+            self._set(regressive_excitation=self._opposite(self.excitation, PROGRESSIVE))
+        if excitation is None:
+            self._set(excitation=self._opposite(self.regressive_excitation, REGRESSIVE))
 
     def select(self, *dofs: str | int | Sequence[str | int]) -> "Hydro":
         """Return the coefficients of some degrees of freedom, the others being held still.
@@ -186,8 +189,10 @@ class Hydro:
         order = np.argsort(omega)
         return order[(waves & complete)[order]]
 
-    def _excitation_by_symmetry(self) -> ComplexArray:
-        signs = half_turn_signs(self.dofs, self._from_centres(self.excitation, 1))
+    def _opposite(self, force: ComplexArray, direction: int) -> ComplexArray:
+        """Return the force of the opposite wave by symmetry, and note the assumption."""
+        lag = travel(self.omega, direction * self.centres, depth=self.depth, gravity=self.gravity)
+        signs = half_turn_signs(self.dofs, force / lag)
         assumption = "each body is assumed unchanged by half a turn about the vertical"
         if np.ptp(self.centres) == 0:
             assumption += f" through x = {self.centres[0]:g} m"
@@ -196,12 +201,7 @@ class Hydro:
         if evidence:
             note += f" That is only rough here, as {evidence}. Solve the opposite heading too."
         self._note(note, doubtful=evidence is not None)
-        return signs * self._from_centres(self.excitation, 2)
-
-    def _from_centres(self, force: ComplexArray, times: int) -> ComplexArray:
-        return force * travel(
-            self.omega, -times * self.centres, depth=self.depth, gravity=self.gravity
-        )
+        return signs * force / lag**2
 
 
 def square_matrix(name: str, values: ArrayLike, n: int, *, finite: bool = True) -> Array:

@@ -1,0 +1,223 @@
+"""A Nemoh 2 or 3 run: `Nemoh.cal`, its two `.tec` results and its hydrostatics."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import cycle, takewhile
+from pathlib import Path
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from wavess._types import Array
+from wavess.io.hydro.lines import FileError, Line, find_file, read_lines
+from wavess.io.hydro.solution import FLOATS_FREELY, Solution
+from wavess.wec.dofs import RIGID, body_of, dof_name, is_rotation
+
+_TO_OMEGA = {"rad/s": lambda w: w, "hz": lambda f: 2 * np.pi * f, "s": lambda t: 2 * np.pi / t}
+
+
+@dataclass(frozen=True)
+class _Mode:
+    """A translation along, or a rotation about, an axis through a point."""
+
+    body: int
+    rotation: bool
+    axis: tuple[float, ...]
+    point: tuple[float, ...]
+
+
+class _Case:
+    """The entries of `Nemoh.cal`, which go by their order and not by their comments."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._lines = (line for line in read_lines(path) if not re.match(r"\s*(--|!|#)", line.text))
+        self.rho, self.gravity, depth = (self._next(1)[1][0] for _ in range(3))
+        self.depth = depth if depth > 0 else np.inf
+        self.phase_origin = np.array(self._next(2)[1])
+        self.bodies = self._count()
+        self.motions: list[_Mode] = []
+        self.forces: list[_Mode] = []
+        for body in range(self.bodies):
+            self._skip(2)  # the mesh's name and size
+            self.motions += self._modes(body)
+            self.forces += self._modes(body)
+            self._skip(int(self._next(1)[1][0]))
+        line, values = self._next(3, most=4)
+        self.frequencies = line.index(values[-3])  # Nemoh 3 puts their unit first
+        line, (count, first, last) = self._next(3)
+        if count == 0:
+            raise line.error("no wave direction was solved, so there is no exciting force")
+        self.headings = np.linspace(first, last, line.index(count))
+
+    def _line(self) -> Line:
+        line = next(self._lines, None)
+        if line is None:
+            raise FileError(f"{self._path} ends before its load cases; it is cut short.")
+        return line
+
+    def _skip(self, count: int) -> None:
+        for _ in range(count):
+            self._line()
+
+    def _next(self, least: int, most: int | None = None) -> tuple[Line, list[float]]:
+        line = self._line()
+        words = line.text.partition("!")[0].replace(",", " ").split()
+        numeric = list(takewhile(lambda word: re.match(r"[+-]?\.?\d", word), words))
+        values = line.numbers(least, most or least, text=" ".join(numeric[: most or least]))
+        return line, values
+
+    def _count(self) -> int:
+        line, (value,) = self._next(1)
+        return line.index(value) if value else 0
+
+    def _modes(self, body: int) -> list[_Mode]:
+        modes = []
+        for _ in range(self._count()):
+            line, (kind, *values) = self._next(7)
+            if kind not in {1, 2}:
+                raise line.error(f"a mode must be 1 (translation) or 2 (rotation), not {kind:g}")
+            point = tuple(values[3:]) if kind == 2 else ()
+            modes.append(_Mode(body, kind == 2, tuple(values[:3]), point))
+        return modes
+
+
+def read_nemoh(path: Path) -> Solution:
+    """Read the run that the `Nemoh.cal` at `path` describes."""
+    case = _Case(path)
+    if not case.motions or not set(case.motions) <= set(case.forces):
+        raise FileError(f"{path}: each degree of freedom needs the same line among the forces.")
+    rows = [case.forces.index(mode) for mode in case.motions]
+    omega, radiation = _zones(path, "RadiationCoefficients.tec", case, len(case.motions))
+    force_omega, forces = _zones(path, "ExcitationForce.tec", case, case.headings.size)
+    if not np.allclose(omega, force_omega, rtol=1e-5):
+        raise FileError(f"{path}: its two .tec files have different frequencies; run Nemoh again.")
+    radiation = radiation[:, :, rows].swapaxes(1, 2)  # a zone is a motion, a column a force
+    modulus, phase = np.moveaxis(forces[:, :, rows], -1, 0)
+    solution = Solution(
+        omega,
+        radiation[..., 0],
+        radiation[..., 1],
+        modulus * np.exp(1j * phase),
+        headings=case.headings,
+        dofs=_names(case),
+        time_sign=-1,
+        rho=case.rho,
+        gravity=case.gravity,
+        depth=case.depth,
+        phase_origin=case.phase_origin,
+    )
+    if case.phase_origin.any():
+        x, y = case.phase_origin
+        solution.notes.append(f"Phases are moved from the point ({x:g}, {y:g}) m to the origin.")
+    _add_statics(solution, path.parent, case)
+    return solution
+
+
+def _find(folder: Path, subfolder: str, *names: str) -> Path | None:
+    folders = [find_file(subfolder, folder) or folder, folder]
+    return next(filter(None, (find_file(name, *folders) for name in names)), None)
+
+
+def _zones(cal: Path, name: str, case: _Case, count: int) -> tuple[Array, Array]:
+    """Return the frequencies and the values, shape (frequencies, zones, forces, 2)."""
+    path = _find(cal.parent, "results", name)
+    if path is None:
+        raise FileError(f"{cal} has no {name} beside it or in Results/. Run Nemoh's postProc.")
+    lines = read_lines(path)
+    unit = re.search(r"\((rad/s|hz|s)\)", lines[0].text.lower())
+    if unit is None:
+        raise lines[0].error("the first variable must be in (rad/s), (Hz) or (s)")
+    starts = [i for i, line in enumerate(lines) if line.text.lstrip().lower().startswith("zone")]
+    if len(starts) != count:
+        raise FileError(
+            f"{path} has {len(starts)} zones, but {cal.name} asks for {count}. It is cut short, "
+            "or from another run."
+        )
+    zones = [
+        _zone(lines[start], lines[start + 1 : stop], case)
+        for start, stop in zip(starts, [*starts[1:], len(lines)], strict=True)
+    ]
+    for start, zone, heading in zip(starts, zones, cycle(case.headings)):
+        if not np.array_equal(zone[:, 0], zones[0][:, 0]):
+            raise lines[start].error("this zone's frequencies differ from the first zone's")
+        beta = re.search(r"beta\s*=\s*(-?[\d.]+)", lines[start].text)
+        if beta and abs(lines[start].numbers(text=beta[1])[0] - heading) > 0.01:
+            raise lines[start].error(f"{cal.name} has {heading:g} degrees for this zone")
+    table = np.stack(zones, axis=1)
+    with np.errstate(divide="ignore"):
+        omega = _TO_OMEGA[unit[1]](table[:, 0, 0])
+    return omega, table[:, :, 1:].reshape(case.frequencies, count, -1, 2)
+
+
+def _zone(title: Line, lines: Sequence[Line], case: _Case) -> Array:
+    width = 1 + 2 * len(case.forces)
+    rows: list[list[float]] = []
+    for line in lines:
+        if not rows or len(rows[-1]) == width:
+            rows.append([])
+        rows[-1] += line.numbers()
+        # Nemoh wraps a row after 80 numbers, which seven bodies reach.
+        if len(rows[-1]) != width and (len(rows[-1]) > width or len(rows[-1]) % 80):
+            raise line.error(
+                f"expected {width} numbers for {len(case.forces)} forces but found "
+                f"{len(rows[-1])}; the file is damaged or from another run"
+            )
+    if len(rows) != case.frequencies or len(rows[-1]) != width:
+        raise title.error(
+            f"this zone has {len(rows)} rows, but Nemoh.cal asks for {case.frequencies} "
+            "frequencies; the file is cut short or from another run"
+        )
+    return np.array(rows)
+
+
+def _names(case: _Case) -> list[str]:
+    names: list[str] = []
+    for index, mode in enumerate(case.motions, 1):
+        standard = sorted(mode.axis) == [0, 0, 1]
+        motion = RIGID[3 * mode.rotation + mode.axis.index(1)] if standard else f"mode{index}"
+        name = dof_name(f"body{mode.body + 1}", motion, bodies=case.bodies)
+        names.append(f"{name}{index}" if name in names else name)
+    return names
+
+
+def _add_statics(solution: Solution, folder: Path, case: _Case) -> None:
+    """Add what the mesh tool left: the stiffness, and the mass for translations."""
+    stiffnesses, masses = [], []
+    for body in range(case.bodies):
+        modes = [mode for mode in case.motions if mode.body == body]
+        suffix = f"_{body}.dat" if case.bodies > 1 else ".dat"
+        # Each mode as a sum of the six rigid motions.
+        rigid = np.array([np.roll([*mode.axis, 0, 0, 0], 3 * mode.rotation) for mode in modes])
+        rigid = rigid.reshape(-1, 6)
+        stiffness, mass = np.full((2, len(modes), len(modes)), np.nan)
+        if path := _find(folder, "mesh", f"KH{suffix}"):
+            stiffness = rigid @ _six_by_six(path) @ rigid.T
+        if path := _find(folder, "mesh", f"Hydrostatics{suffix}"):
+            moving = np.array([not mode.rotation for mode in modes], dtype=bool)
+            mass = case.rho * _displacement(path) * rigid @ rigid.T
+            mass[~np.outer(moving, moving)] = np.nan
+        stiffnesses.append(stiffness)
+        masses.append(mass)
+    solution.stiffness, solution.mass = block_diag(*stiffnesses), block_diag(*masses)
+    if np.isfinite(np.diag(solution.mass)).any():
+        solution.notes.append(FLOATS_FREELY)
+    for dof, mode in zip(solution.dofs, case.motions, strict=True):
+        if is_rotation(dof) and any(mode.point[:2]):
+            solution.places[body_of(dof)] = np.array(mode.point[:2])
+
+
+def _six_by_six(path: Path) -> Array:
+    lines = read_lines(path)
+    if len(lines) != 6:
+        raise lines[-1].error(f"the stiffness has {len(lines)} rows, not 6")
+    return np.array([line.numbers(6) for line in lines])
+
+
+def _displacement(path: Path) -> float:
+    lines = read_lines(path)
+    for line in lines:
+        if "displacement" in line.text.lower():
+            return line.numbers(1, text=line.text.rpartition("=")[2])[0]
+    raise lines[-1].error("the file ends with no 'Displacement' line")

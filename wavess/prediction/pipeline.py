@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wavess._checks import choice, warn, whole
+from wavess._checks import choice, real_array, warn, whole
 from wavess._types import Array
 from wavess.lti.multirate import Multirate
 from wavess.lti.simulation import simulate
@@ -37,6 +37,7 @@ def predict(
     lag: int = 0,
     sea: Sea | None = None,
     noise: ArrayLike | None = None,
+    time: ArrayLike | None = None,
 ) -> Prediction:
     """Split measured records and predict the elevation at one place, as ``wavess predict`` does.
 
@@ -59,6 +60,8 @@ def predict(
         In samples of the records, as for `KalmanModel.run`.
     sea, noise : optional
         For the Kalman model; estimated from the records where not given.
+    time : array_like, optional
+        The samples' times, in s, for the result. By default they count from zero.
 
     Examples
     --------
@@ -71,6 +74,9 @@ def predict(
     """
     values, target = check_records(check_array(array), records), Response(at)
     horizon, lag = whole("horizon", horizon), whole("lag", lag)
+    times = array.dt * np.arange(values.shape[1]) if time is None else real_array("time", time)
+    if times.shape != values.shape[1:]:
+        raise ValueError(f"time must have the shape {values.shape[1:]}, not {times.shape}.")
     if lag and (horizon or order is not None):
         raise ValueError("lag smooths with the full model, so it goes with no horizon or order.")
     needs_kalman = bool(lag) or sea is not None or noise is not None
@@ -84,10 +90,7 @@ def predict(
         result = _by_kalman(array, values, target, horizon, lag, sea, noise)
     if order is not None:
         result = _with_reduced_elevation(result, _rate(result.model, array, horizon), order)
-    time = getattr(records, "time", None)
-    if not isinstance(time, np.ndarray):
-        time = array.dt * np.arange(values.shape[1])
-    return replace(result, time=time, lead=(horizon - lag) * array.dt)
+    return replace(result, time=times, lead=(horizon - lag) * array.dt)
 
 
 def default_method(array: GaugeArray, at: float) -> str:

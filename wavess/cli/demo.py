@@ -1,0 +1,106 @@
+"""``wavess demo``: the whole chain on simulated waves, written as a user would write it."""
+
+import argparse
+import math
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+import wavess as ws
+from wavess._files import atomic_path
+from wavess.cli.outputs import save_figure
+
+_PAPER_DT = 0.01 * math.sqrt(9.81 / 0.45)  # 100 Hz in its 0.45 m tank
+_ORDER = 100
+
+
+def add_parser(commands: argparse._SubParsersAction) -> None:
+    """Add the command."""
+    parser = commands.add_parser(
+        "demo",
+        help="run waves, decomposition, reduction and a closed loop",
+        description="Run the whole chain on simulated waves, and write its figures.",
+    )
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        default=Path("wavess-demo"),
+        metavar="FOLDER",
+        help="where the figures go (default: wavess-demo)",
+    )
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> None:
+    """Print each stage's results as it finishes."""
+    args.output.mkdir(parents=True, exist_ok=True)
+    _paper(args.output)
+    _sphere(args.output)
+    print(f"\nFigures are in {args.output}")
+
+
+def _paper(folder: Path) -> None:
+    print("1. Decomposition: the paper's two gauges, 8 depths apart, in irregular waves both ways")
+    array = ws.GaugeArray([0.0, 8.0], depth=1.0, dt=_PAPER_DT, gravity=1.0)
+    spectrum = ws.pierson_moskowitz(hs=2.0, t1=2 * math.pi / 1.8)
+    sea = ws.Sea(spectrum, spectrum)
+    waves = array.waves(sea, duration=300.0, start=30.0, seed=1)
+    records, truth = array.measure(waves), waves.elevation(4.0)
+    model = ws.ConvolutionModel(array, at=4.0, memory=3000 * _PAPER_DT)
+    result = model.run(records)
+    _row("NRMSE at the target", f"{ws.nrmse(result.elevation, truth):.3f}")
+    _row("NRMSE of the progressive wave", f"{ws.nrmse(result.progressive, waves.progressive(0)):.3f}")
+    _row("NRMSE of the regressive wave", f"{ws.nrmse(result.regressive, waves.regressive(8)):.3f}")
+    title = "The paper's set-up, simulated, with depth = 1 m and gravity = 1 m/s²"
+    _save(result.plot(truth), title, folder / "1-decomposition.png")
+
+    full = 3 * (model.loop_taps.size - 1)
+    print(f"\n2. Reduction: balanced truncation from {full} states to order {_ORDER}")
+    study = ws.OrderStudy(model)
+    reduction = study.reduce(order=_ORDER)
+    reduced = ws.simulate(reduction.system, records).outputs[0]
+    _row("error bound (H-infinity)", f"{reduction.error_bound:.3f}")
+    _row("NRMSE from the full model", f"{ws.nrmse(reduced, result.elevation):.4f}")
+    _save(study.plot(sea=sea), f"Reducing {full} states", folder / "2-reduction.png")
+
+
+def _sphere(folder: Path) -> None:
+    print("\n3. Closed loop: absorbed power of a heaving sphere, radius 5 m, in two opposing seas")
+    wec, dt, horizon, noise = ws.Wec(ws.sphere_hydro()), 0.25, 60, 0.01
+    sea = ws.Sea(ws.jonswap(hs=1.8, tp=8.0), ws.jonswap(hs=0.9, tp=8.0))
+    pair = ws.GaugeArray([-400.0, 400.0], depth=50.0, dt=dt)
+    three = ws.GaugeArray([-200.0, -170.0, 200.0], depth=50.0, dt=dt)
+    waves = pair.waves(sea, duration=900.0, seed=1)
+
+    def loop(controller: ws.Controller, array: ws.GaugeArray, **how: object) -> ws.LoopResult:
+        return ws.closed_loop(wec, controller, waves, array, noise=noise, seed=1, settle=150, **how)  # type: ignore[arg-type]
+
+    damper = ws.Damper(wec, dt=dt, sea=sea, max_force=1e6, max_stroke=2.5)
+    _power("best damper", loop(damper, three))
+
+    feed = ws.FeedForward(wec, dt=dt, sea=sea, horizon=horizon, max_force=1e6, max_stroke=2.5)
+    paper = ws.force_preview(wec, pair, horizon=horizon, predictor="convolution", order=160)
+    states = ws.linear_loop(wec, feed, paper).nstates
+    _power(f"feed-forward, paper's model reduced ({states} states in all)", loop(feed, pair, predictor=paper))
+
+    mpc = ws.MPC(wec, dt=dt, horizon=horizon, max_force=1e6, max_stroke=2.5)
+    _power("MPC, knowing the future", loop(mpc, three, predictor="perfect"))
+    forecast = ws.force_preview(wec, three, horizon=horizon, sea=sea, noise=noise)
+    best = loop(mpc, three, predictor=forecast)
+    _power(f"MPC, forecast from three gauges ({forecast.nstates} states)", best)
+    _save(best.plot(), "MPC fed by three gauges, simulated", folder / "3-closed-loop.png")
+
+
+def _power(label: str, result: ws.LoopResult) -> None:
+    _row(label, f"{result.mean_power / 1e3:.1f} kW")
+
+
+def _row(label: str, value: str) -> None:
+    print(f"   {label:<60}{value:>10}", flush=True)
+
+
+def _save(figure: Figure, title: str, path: Path) -> None:
+    figure.suptitle(title)
+    with atomic_path(path) as scratch:
+        save_figure(figure, scratch)

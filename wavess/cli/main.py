@@ -1,0 +1,54 @@
+"""The ``wavess`` command: dispatch, and one line for each warning or error."""
+
+import argparse
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib.metadata import version
+
+import matplotlib
+
+from wavess._checks import WavessWarning
+from wavess.cli import demo, layout, loop, predict
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return the exit code: 0, or 2 for bad input."""
+    args = _parser().parse_args(arguments)
+    matplotlib.use("Agg")  # figures go to files, so no display is needed
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", WavessWarning)
+        warnings.showwarning = _show_warning
+        try:
+            args.run(args)
+        except (ValueError, OSError, MemoryError) as error:
+            print(f"wavess: error: {_describe(error)}", file=sys.stderr)
+            return 2
+        except KeyboardInterrupt:
+            print("wavess: interrupted", file=sys.stderr)
+            return 130
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="wavess",
+        description="Split wave-gauge records, predict the waves, and control a WEC with them.",
+    )
+    parser.add_argument("--version", action="version", version=f"wavess {version('wavess')}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for command in (demo, predict, layout, loop):
+        command.add_parser(commands)
+    return parser
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"wavess: warning: {message}", file=sys.stderr)
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}"
+    if isinstance(error, MemoryError):
+        return f"out of memory. {error}"
+    return str(error)

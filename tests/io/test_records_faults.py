@@ -180,6 +180,8 @@ def test_jitter(save):
         ((TIME / 1.28).round(2), [2000], r"row (19[5-9]|20[0-5])\d, column 1"),
         (changed(TIME, 50, 0.49), [], "row 53, column 1.*is repeated"),
         (changed(TIME, 50, 0.2), [], "row 53, column 1.*backward"),
+        (changed(TIME, 0, "ca. 0"), [], "row 3, column 1.*'ca. 0' is not a number.*--first-row"),
+        ([f"{t} s" for t in TIME], [], "row 3, column 1.*is not a number.*--rate"),
         (changed(TIME, 50, ""), [], "row 53, column 1.*missing"),
         (changed(TIME, 50, "0.5s"), [], "row 53, column 1.*'0.5s' is not a number"),
         (np.maximum(TIME, 1.2 * TIME - 4), [], "row 200[234], column 1.*rate changes"),
@@ -234,7 +236,11 @@ def test_units_that_contradict_the_heading_or_the_sea(save):
 @pytest.mark.parametrize(
     ("text", "message", "remedy"),
     [
-        ("a\tb\n1,234\t1,250\n1,100\t1,300\n", "'1,234' may be.*--decimal", {"decimal": ","}),
+        (
+            "a\tb\n1,234\t1,250\n1,100\t1,300\n",
+            "row 2, column 1.*'1,234' may be.*--decimal",
+            {"decimal": ","},
+        ),
         ("1,234\n1,100\n", "two whole numbers or one.*--decimal", {"decimal": ","}),
         ("a;b\n1.234;0,5\n1.100;0,7\n", "row 2, column 1.*--decimal", None),
         ("a,b\n1,234,0,5\n1,100,0,7\n", "both the separator and the decimal mark", None),

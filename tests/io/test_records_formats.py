@@ -48,6 +48,10 @@ NAMED = {
     + lines('"{t:.2f}";"{a}";"{b}"').replace(".", ",").replace(";", ","),
     "comma and tab": CLEAN.replace(",", ",\t"),
     "runs of spaces with units": "Time [s]  WG1 [m] WG2 (m)\n" + SPACES,
+    "phrases among spaces": "Time of run  WG1 [m]  WG2 [m]\n" + SPACES,
+    "a mark for each column": "t;WG1;WG2\n"
+    + "".join(row.replace(".", ",", 1) for row in lines("{t:.2f};{a};{b}").splitlines(True)),
+    "a unit of another column": "t,WG1,WG2,stroke\ns,-,-,mm\n" + lines("{t},{a},{b},{i}"),
     "spaces and a rule": "t WG1 WG2\n--- --- ---\n" + SPACES,
     "Fortran exponents": "t WG1 WG2\n" + lines("{t:.6E} {a:.6E} {b:.6E}").replace("E", "D"),
     "numpy.savetxt": "# run 12, flume B\n# time WG1 WG2\n" + SPACES,
@@ -144,7 +148,7 @@ def test_no_header(save, text):
     check(ws.read_records(save(text), [3]), WAVES[1:])
 
 
-@pytest.mark.parametrize("header", ["", "eta\n"])
+@pytest.mark.parametrize("header", ["", "eta\n", "h\n", "Water level\n"])
 @pytest.mark.parametrize("mark", ".,")
 def test_one_column(save, header, mark):
     path = save(header + lines("{a:.5f}").replace(".", mark))
@@ -152,7 +156,7 @@ def test_one_column(save, header, mark):
 
 
 def test_names_with_spaces_among_spaces(save):
-    records = ws.read_records(save("Time Probe 1 Probe 2\n" + SPACES), ["probe 2", "2"])
+    records = ws.read_records(save("Time Probe 1 Probe 2\n" + SPACES), ["probe_2", "2"])
     check(records, WAVES[::-1])
     assert records.names == ("Probe 2", "Probe 1")
 

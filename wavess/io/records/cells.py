@@ -1,13 +1,25 @@
-"""What one cell of text holds."""
+"""What cells of text hold."""
 
 import enum
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from wavess.io.records.findings import option, quoted
 from wavess.io.records.stamps import DATE, STAMP
+
+
+class Row(NamedTuple):
+    """A row's number in its file, from 1, and its stripped cells."""
+
+    number: int
+    cells: list[str]
+
+    def cell(self, index: int) -> str:
+        """Return a cell, which is empty past the end of the row."""
+        return self.cells[index] if index < len(self.cells) else ""
 
 
 class Kind(enum.Enum):
@@ -52,9 +64,14 @@ def is_comment(cell: str) -> bool:
     return cell.startswith(("#", "%", "```")) and not _MISSING.fullmatch(cell)
 
 
+def has_values(cells: Sequence[str]) -> bool:
+    """Return whether a row holds a number or a time, and is no comment."""
+    return any(kind_of(cell) in VALUES for cell in cells) and not is_comment(cells[0])
+
+
 @dataclass(frozen=True)
 class Notation:
-    """How a file writes numbers. Only a `stated` mark makes the other one a thousands separator."""
+    """How a column writes numbers. A lone 1,234 counts as thousands only if `mark` is `stated`."""
 
     mark: str = "."
     stated: bool = False
@@ -70,9 +87,8 @@ class Notation:
             return math.nan
         if _NUMBER[other].fullmatch(cell):
             raise ValueError(
-                f"{quoted(cell)} has a {other!r} where the decimal mark is {self.mark!r}. If that "
-                f"separates thousands, state the decimal mark with {option('decimal')}; if not, "
-                "save the file with one mark throughout."
+                f"the {other!r} in {quoted(cell)} may be a decimal mark or separate thousands. "
+                f"State the decimal mark with {option('decimal')}; a column must keep to one."
             )
         raise ValueError(
             f"{quoted(cell)} is not a number. Correct it, or leave the cell empty if the value is "
@@ -80,19 +96,14 @@ class Notation:
         )
 
 
-def find_notation(cells: Iterable[str], source: str, stated: str | None) -> Notation:
-    """Return the notation that most cells show, or refuse to guess what 1,234 means."""
+def find_notations(rows: Iterable[Iterable[str]], width: int, stated: str | None) -> list[Notation]:
+    """Return each column's notation: that of most of its own cells, or else of the table's."""
     if stated is not None:
-        return Notation(stated, stated=True)
-    lead_of_comma, doubtful = 0, ""
-    for cell in cells:
-        as_point, as_comma = (bool(_NUMBER[mark].fullmatch(cell)) for mark in ".,")
-        lead_of_comma += as_comma - as_point
-        if as_point and as_comma and "," in cell:
-            doubtful = doubtful or cell
-    if doubtful and not lead_of_comma:
-        raise ValueError(
-            f"{source}: the comma in {quoted(doubtful)} may be a decimal mark or separate "
-            f"thousands. State the decimal mark with {option('decimal')}."
-        )
-    return Notation("," if lead_of_comma > 0 else ".")
+        return [Notation(stated, stated=True)] * width
+    comma_leads = [0] * width
+    for row in rows:
+        for i, cell in zip(range(width), row, strict=False):
+            comma_leads[i] += bool(_NUMBER[","].fullmatch(cell)) - bool(
+                _NUMBER["."].fullmatch(cell)
+            )
+    return [Notation("," if (lead or sum(comma_leads)) > 0 else ".") for lead in comma_leads]

@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from wavess._progress import progress_bar
-from wavess.io.records.cells import Kind, Notation, find_notation
+from wavess._types import Array
+from wavess.io.records.cells import Kind, Row, find_notations
 from wavess.io.records.delimiters import SPACES, find_delimiter, iterate_cells, split_lines
 from wavess.io.records.grid import (
     BodyBuilder,
@@ -19,8 +20,8 @@ from wavess.io.records.grid import (
     table_of_rows,
     transposed,
 )
-from wavess.io.records.layout import Layout, Row, find_layout
-from wavess.io.records.table import PREVIEW_ROWS, Body, Format, Origin, Table, check_size
+from wavess.io.records.layout import Layout, find_layout
+from wavess.io.records.table import PREVIEW_ROWS, Body, Column, Format, Origin, Table, check_size
 from wavess.io.text import find_encoding, open_text
 
 _CHARACTERS_AT_ONCE = 1 << 18
@@ -42,7 +43,7 @@ def open_delimited(path: Path, form: Format) -> Table:
     starts = [Row(n, list(iterate_cells(line, delimiter))) for n, line in enumerate(head, 1)]
     if gauges_are_rows(starts, form.by_row):
         return file.table_by_row(starts, form)
-    return file.table_by_column(len(head), form)
+    return file.table_by_column(head, form)
 
 
 @dataclass(frozen=True)
@@ -51,16 +52,18 @@ class _TextFile:
     encoding: str
     delimiter: str
 
-    def table_by_column(self, preview_lines: int, form: Format) -> Table:
+    def table_by_column(self, starts: Sequence[str], form: Format) -> Table:
         origin = Origin(str(self.path))
         with open_text(self.path, self.encoding) as stream:
-            head = list(split_lines(islice(stream, preview_lines), self.delimiter, origin.source))
-        layout = find_layout(head, origin, form.first_row, spaced=self.delimiter == SPACES)
-        notation = find_notation(self._marked_cells(layout), origin.source, form.decimal)
-        columns = describe_all(head, layout, notation)
+            head = list(split_lines(islice(stream, len(starts)), self.delimiter, origin.source))
+        layout = find_layout(
+            head, origin, form.first_row, starts if self.delimiter == SPACES else ()
+        )
+        notations = find_notations(self._marked_rows(layout), len(layout.headings), form.decimal)
+        columns = describe_all(head, layout, notations)
 
         def load(wanted: Sequence[int]) -> Body:
-            return self._load(origin, layout, {i: columns[i].kind for i in wanted}, notation)
+            return self._load(origin, layout, {i: columns[i] for i in wanted})
 
         return Table(origin, columns, load, layout.preamble, layout.findings)
 
@@ -86,57 +89,59 @@ class _TextFile:
         titles = (" ".join(row.cells) for row in starts if row.number not in numbers)
         return replace(table, preamble="\n".join(titles))
 
-    def _marked_cells(self, layout: Layout) -> Iterator[str]:
-        """Yield the cells of the first rows with a point or a comma, however far down they are."""
+    def _marked_rows(self, layout: Layout) -> Iterator[Iterator[str]]:
+        """Yield the first rows with a point or a comma, however far down they are."""
         comma = '"' if self.delimiter == "," else ","
         with open_text(self.path, self.encoding) as stream:
             data = islice(stream, layout.first_row - 1, None)
             marked = (line for line in data if "." in line or comma in line)
             for line in islice(marked, PREVIEW_ROWS):
-                yield from iterate_cells(line, self.delimiter)
+                yield iterate_cells(line, self.delimiter)
 
-    def _load(
-        self, origin: Origin, layout: Layout, kinds: dict[int, Kind], notation: Notation
-    ) -> Body:
+    def _load(self, origin: Origin, layout: Layout, wanted: dict[int, Column]) -> Body:
         with open_text(self.path, self.encoding) as stream:
             capacity = 2 - layout.first_row
             while text := stream.read(_CHARACTERS_AT_ONCE):
                 capacity += text.count("\n")
-                check_size(origin.source, capacity - 1, len(kinds))
-            builder = BodyBuilder(origin, layout, kinds, notation, capacity)
+                check_size(origin.source, capacity - 1, len(wanted))
+            builder = BodyBuilder(origin, layout, wanted, capacity)
             stream.seek(0)
             for _ in range(layout.first_row - 1):
                 stream.readline()
             first = layout.first_row
             with progress_bar(capacity, "reading", unit="row") as bar:
                 for lines in _pieces(stream):
-                    if not self._add_quickly(builder, lines, first, layout, kinds, notation):
+                    if columns := self._parse_flawless(lines, layout, wanted):
+                        builder.add_columns(range(first, first + len(lines)), columns)
+                    else:
                         builder.add_rows(split_lines(lines, self.delimiter, origin.source, first))
                     first += len(lines)
                     bar.update(len(lines))
         return builder.finish()
 
-    def _add_quickly(
-        self,
-        builder: BodyBuilder,
-        lines: list[str],
-        first: int,
-        layout: Layout,
-        kinds: dict[int, Kind],
-        notation: Notation,
-    ) -> bool:
-        """Add `lines` through NumPy's parser if each is a flawless sample; say if they were."""
-        text = "".join(lines)
-        if "#" in text or "%" in text or text.isspace() or notation.mark == self.delimiter:
-            return False
+    def _parse_flawless(
+        self, lines: list[str], layout: Layout, wanted: dict[int, Column]
+    ) -> dict[int, Array | list[str]] | None:
+        """Return the columns by NumPy's quick parser, stamps as text, if each line is a sample."""
+        stamps = [i for i, column in wanted.items() if column.kind is Kind.STAMP]
+        marks = {column.notation.mark for i, column in wanted.items() if i not in stamps}
+        text, swap = "".join(lines), marks == {","}
+        if (
+            "#" in text
+            or "%" in text
+            or text.isspace()
+            or len(marks) > 1
+            or self.delimiter in marks
+        ):
+            return None
         cells = sum(1 for _ in iterate_cells(lines[0], self.delimiter))
-        if not max(layout.least_cells, max(kinds) + 1) <= cells <= len(layout.headings):
-            return False
+        if not max(layout.least_cells, max(wanted) + 1) <= cells <= len(layout.headings):
+            return None
         # With a field for every column, NumPy refuses any row of another length.
-        types = {i: "O" if kind is Kind.STAMP else "f8" for i, kind in kinds.items()}
+        types = {i: "O" if i in stamps else "f8" for i in wanted}
         try:
             parsed = np.loadtxt(
-                lines if notation.mark == "." else text.translate(_SWAP_MARKS).split("\n"),
+                text.translate(_SWAP_MARKS).split("\n") if swap else lines,
                 dtype=[(str(i), types.get(i, "U1")) for i in range(cells)],
                 delimiter=None if self.delimiter == SPACES else self.delimiter,
                 comments=None,
@@ -144,18 +149,13 @@ class _TextFile:
                 ndmin=1,
             )
         except ValueError:
-            return False
+            return None
         if len(parsed) != len(lines):
-            return False
-        rows = np.arange(first, first + len(lines))
-        columns = {i: parsed[str(i)] for i in kinds}
-        for i in [i for i, kind in kinds.items() if kind is Kind.STAMP]:
-            stamps = columns[i].tolist()
-            if notation.mark == ",":
-                stamps = [stamp.translate(_SWAP_MARKS) for stamp in stamps]
-            columns[i] = builder.readers[i].values(stamps, rows.tolist())
-        builder.add_columns(rows, columns)
-        return True
+            return None
+        columns: dict[int, Array | list[str]] = {i: parsed[str(i)] for i in wanted}
+        for i in stamps:
+            columns[i] = [cell.translate(_SWAP_MARKS) if swap else cell for cell in parsed[str(i)]]
+        return columns
 
 
 def _pieces(stream: TextIOWrapper) -> Iterator[list[str]]:

@@ -4,9 +4,8 @@ import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from wavess.io.records.cells import VALUES, is_comment, kind_of
+from wavess.io.records.cells import VALUES, Row, has_values, is_comment, kind_of
 from wavess.io.records.findings import option, quoted
-from wavess.io.records.layout import Row, has_values
 
 SPACES = " "
 NAMED_DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": SPACES}

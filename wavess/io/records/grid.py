@@ -3,21 +3,31 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import islice, zip_longest
 
 import numpy as np
 
 from wavess._progress import progress_bar
 from wavess._types import Array
-from wavess.io.records.cells import Kind, Notation, find_notation, is_comment, kind_of
+from wavess.io.records.cells import (
+    Kind,
+    Notation,
+    Row,
+    find_notations,
+    has_values,
+    is_comment,
+    kind_of,
+)
 from wavess.io.records.findings import Finding, quoted
 from wavess.io.records.headings import Heading
-from wavess.io.records.layout import Layout, Row, find_layout, has_values
+from wavess.io.records.layout import Layout, find_layout
 from wavess.io.records.stamps import StampReader
 from wavess.io.records.table import PREVIEW_ROWS, Body, Column, Format, Origin, Table, check_size
 
 _ROWS_AT_ONCE = 10_000
 _TYPICAL_CELLS = 100
+_SHEET_ROWS = 1_048_576
 _GAUGE_ROW_VALUES = 100  # more than any laboratory has gauges, fewer than any record has samples
 
 
@@ -26,16 +36,16 @@ class ColumnReader:
 
     def __init__(self, kind: Kind, notation: Notation) -> None:
         self._read = StampReader().seconds if kind is Kind.STAMP else notation.number
-        self._plain = kind is not Kind.STAMP and notation.mark == "."
+        self._mark = None if kind is Kind.STAMP else notation.mark
         self.unreadable: tuple[int, str] | None = None
 
     def values(self, cells: Sequence[str], rows: Iterable[int]) -> Array:
         """Return the cells' values, with NaN where there is none."""
-        if self._plain and "_" not in "".join(cells):  # Python reads 1_0 as ten
-            try:
-                return np.array(cells, dtype=float)
-            except ValueError:
-                pass
+        text = "".join(cells)
+        # Python would read 1_0 as ten, and 1.000 as one whatever the decimal mark.
+        if self._mark and "_" not in text and (self._mark == "." or "." not in text):
+            with suppress(ValueError):
+                return np.array([cell.replace(self._mark, ".") or "nan" for cell in cells], float)
         return np.array([self._value(*pair) for pair in zip(cells, rows, strict=True)], float)
 
     def _value(self, cell: str, row: int) -> float:
@@ -53,14 +63,16 @@ def describe(heading: Heading, cells: Sequence[str], notation: Notation) -> Colu
     kind = max(kinds, key=kinds.__getitem__, default=Kind.MISSING)
     readable = cells if kind in (Kind.NUMBER, Kind.STAMP) else []
     preview = ColumnReader(kind, notation).values(readable, range(len(readable)))
-    return Column(heading, kind, preview)
+    return Column(heading, kind, preview, notation)
 
 
-def describe_all(rows: Sequence[Row], layout: Layout, notation: Notation) -> list[Column]:
+def describe_all(
+    rows: Sequence[Row], layout: Layout, notations: Sequence[Notation]
+) -> list[Column]:
     """Return the description of each column, from the first rows of a file."""
-    data = [row.cells for row in rows if row.number >= layout.first_row and has_values(row.cells)]
+    data = [row for row in rows if row.number >= layout.first_row and has_values(row.cells)]
     return [
-        describe(heading, [cells[i] for cells in data if i < len(cells)], notation)
+        describe(heading, [row.cell(i) for row in data], notations[i])
         for i, heading in enumerate(layout.headings)
     ]
 
@@ -69,32 +81,25 @@ class BodyBuilder:
     """Collects the `wanted` columns of at most `capacity` rows, checking the shape of each row."""
 
     def __init__(
-        self,
-        origin: Origin,
-        layout: Layout,
-        kinds: Mapping[int, Kind],
-        notation: Notation,
-        capacity: int,
+        self, origin: Origin, layout: Layout, wanted: Mapping[int, Column], capacity: int
     ) -> None:
-        check_size(origin.source, capacity, len(kinds))
-        self.readers = {index: ColumnReader(kind, notation) for index, kind in kinds.items()}
+        check_size(origin.source, capacity, len(wanted))
+        self._readers = {
+            i: ColumnReader(column.kind, column.notation) for i, column in wanted.items()
+        }
         self._origin, self._layout = origin, layout
-        self._body = Body({i: np.empty(capacity) for i in kinds}, np.empty(capacity, np.uint32))
+        self._body = Body({i: np.empty(capacity) for i in wanted}, np.empty(capacity, np.uint32))
         self._count = 0
         self._misfit: Row | None = None  # an error, unless no sample follows it
 
     def add_rows(self, rows: Iterable[Row]) -> None:
         """Add rows of text, which may be empty, comments or damaged."""
         samples = [row for row in rows if self._is_sample(row)]
-        numbers = [row.number for row in samples]
-        columns = {
-            i: reader.values([cells[i] if i < len(cells) else "" for _, cells in samples], numbers)
-            for i, reader in self.readers.items()
-        }
-        self._store(np.array(numbers, int), columns)
+        columns = {i: [row.cell(i) for row in samples] for i in self._readers}
+        self._store([row.number for row in samples], columns)
 
-    def add_columns(self, rows: np.ndarray, columns: Mapping[int, Array]) -> None:
-        """Add samples that are numbers already."""
+    def add_columns(self, rows: range, columns: Mapping[int, Array | list[str]]) -> None:
+        """Add rows that are known to be samples, as columns of numbers or of cells."""
         self._refuse_misfit()
         self._store(rows, columns)
 
@@ -106,7 +111,7 @@ class BodyBuilder:
             raise ValueError(f"{self._origin.source} has no samples.")
         body.values = {index: values[:count] for index, values in body.values.items()}
         body.rows = body.rows[:count]
-        body.unreadable = {i: r.unreadable for i, r in self.readers.items() if r.unreadable}
+        body.unreadable = {i: r.unreadable for i, r in self._readers.items() if r.unreadable}
         body.empty_rows = [row for row in body.empty_rows if row < body.rows[-1]]
         if self._misfit:
             message = (
@@ -156,13 +161,17 @@ class BodyBuilder:
                 "start it with #; if a second record begins here, split the file."
             )
 
-    def _store(self, rows: np.ndarray, columns: Mapping[int, Array]) -> None:
+    def _store(self, rows: Sequence[int], columns: Mapping[int, Array | list[str]]) -> None:
         part = np.s_[self._count : self._count + len(rows)]
         if part.stop > len(self._body.rows):
             raise ValueError(f"{self._origin.source} grew while it was read. Read a copy of it.")
-        self._body.rows[part] = rows
-        for index, values in columns.items():
-            self._body.values[index][part] = values
+        self._body.rows[part] = (
+            np.arange(rows.start, rows.stop) if isinstance(rows, range) else rows
+        )
+        for i, column in columns.items():
+            self._body.values[i][part] = (
+                self._readers[i].values(column, rows) if isinstance(column, list) else column
+            )
         self._count = part.stop
 
 
@@ -194,11 +203,11 @@ def transposed(lines: Iterable[Iterable[str]]) -> Iterator[Row]:
 
 
 def table_of_rows(
-    rows: Callable[[], Iterator[Row]], capacity: int, origin: Origin, form: Format
+    rows: Callable[[], Iterator[Row]], count: int, origin: Origin, form: Format
 ) -> Table:
     """Return the table of a source whose cells keep their columns, as in a spreadsheet.
 
-    Each call of `rows` starts again from the top.
+    Each call of `rows` starts again from the top, and should give `count` of them.
     """
     head = list(islice(rows(), PREVIEW_ROWS + (form.first_row or 0)))
     width = max((len(row.cells) for row in head), default=0)
@@ -207,16 +216,15 @@ def table_of_rows(
         return Row(row.number, (row.cells + [""] * width)[:width])
 
     head = [squared(row) for row in head]
-    layout = find_layout(head, origin, form.first_row, spaced=False)
-    cells = (cell for row in head if row.number >= layout.first_row for cell in row.cells)
-    notation = find_notation(cells, origin.source, form.decimal)
-    columns = describe_all(head, layout, notation)
+    layout = find_layout(head, origin, form.first_row)
+    cells = (row.cells for row in head if row.number >= layout.first_row)
+    columns = describe_all(head, layout, find_notations(cells, width, form.decimal))
 
     def load(wanted: Sequence[int]) -> Body:
-        kinds = {index: columns[index].kind for index in wanted}
-        builder = BodyBuilder(origin, layout, kinds, notation, capacity)
+        capacity = max(count, _SHEET_ROWS)  # a workbook may understate its size
+        builder = BodyBuilder(origin, layout, {i: columns[i] for i in wanted}, capacity)
         data = (squared(row) for row in rows() if row.number >= layout.first_row)
-        with progress_bar(capacity, "reading", unit="row") as bar:
+        with progress_bar(count, "reading", unit="row") as bar:
             while part := list(islice(data, _ROWS_AT_ONCE)):
                 builder.add_rows(part)
                 bar.update(len(part))

@@ -88,7 +88,7 @@ def parse_heading(label: str, unit_cell: str = "", aliases: tuple[str, ...] = ()
     elif match := _SUFFIXED.fullmatch(label):
         unit = _suffix_unit(*match.groups())
         aliases += (match[1],) if unit else ()
-    elif len(label) > 1 and known_unit(label) in SECONDS:  # a column called "seconds" or "ms"
+    elif len(label) > 1 and fold(label) not in ("in", "min"):  # a column called "seconds" or "mm"
         unit = known_unit(label)
     return Heading(label, name, unit or _unit(unit_cell.strip("[]() ")), aliases)
 

@@ -10,7 +10,7 @@ import pandas as pd
 from wavess._checks import real_array
 from wavess._limits import GAUGES
 from wavess._types import Array
-from wavess.io.records.cells import Kind, find_notation
+from wavess.io.records.cells import Kind, find_notations
 from wavess.io.records.findings import option
 from wavess.io.records.grid import ColumnReader, describe
 from wavess.io.records.headings import Heading, parse_heading
@@ -103,9 +103,6 @@ def _table(signals: Sequence[_Signal], origin: Origin, form: Format) -> Table:
     samples = len(signals[0][1]) if signals else 0
     if not samples:
         raise ValueError(f"{origin.source} has no samples.")
-    worded = [values for _, values in signals if values.dtype.kind not in "fiumM"]
-    cells = (cell for values in worded for cell in _cells(values.iloc[:PREVIEW_ROWS]))
-    notation = find_notation(cells, origin.source, form.decimal)
 
     def column(heading: Heading, values: pd.Series) -> Column:
         head = values.iloc[:PREVIEW_ROWS]
@@ -115,7 +112,9 @@ def _table(signals: Sequence[_Signal], origin: Origin, form: Format) -> Table:
             return Column(replace(heading, unit="s"), Kind.NUMBER, _numbers(head))
         if values.dtype.kind in "fiu":
             return Column(heading, Kind.NUMBER, _numbers(head))
-        return describe(heading, _cells(head), notation)
+        cells = _cells(head)
+        (notation,) = find_notations(([cell] for cell in cells), 1, form.decimal)
+        return describe(heading, cells, notation)
 
     columns = [column(*signal) for signal in signals]
 
@@ -127,7 +126,7 @@ def _table(signals: Sequence[_Signal], origin: Origin, form: Format) -> Table:
             if values.dtype.kind in "fiumM":
                 body.values[index] = _numbers(values)
                 continue
-            reader = ColumnReader(columns[index].kind, notation)
+            reader = ColumnReader(columns[index].kind, columns[index].notation)
             body.values[index] = reader.values(_cells(values), range(1, samples + 1))
             if reader.unreadable:
                 body.unreadable[index] = reader.unreadable

@@ -160,29 +160,30 @@ def _named(text: str, choices: Sequence[Choice]) -> list[Choice]:
         lambda c: text in (c.heading.label, c.name),
         lambda c: wanted in (fold(c.heading.label), fold(c.name)),
         lambda c: wanted in map(fold, (c.heading.name, *c.aliases, *c.heading.aliases)),
-        lambda c: fold(parsed.name) == fold(c.name) and c.heading.unit == parsed.unit,
+        lambda c: _words(parsed.name) == _words(c.name) and parsed.unit in (None, c.heading.unit),
     ]
     matches = ([choice for choice in choices if text and test(choice)] for test in tests)
     return next(filter(None, matches), [])
+
+
+def _words(name: str) -> list[str]:
+    return re.split(r"[\s_]+", fold(name))
 
 
 def find_time(table: Table) -> int | None:
     """Return the index of the column that holds the time, if one plainly does."""
 
     def rank(index: int) -> int:
+        """Prefer named numbers, then stamps, then a named column at fault, then a bare ramp."""
         column = table.columns[index]
-        heading, values = column.heading, column.preview[np.isfinite(column.preview)]
-        if len(values) < 2:
-            return 0
-        steps = np.diff(values)
-        rising = np.mean(steps < 0) <= 0.1 and steps.max() > 0
+        heading, steps = column.heading, np.diff(column.preview[np.isfinite(column.preview)])
+        rising = steps.size > 0 and np.mean(steps < 0) <= 0.1 and steps.max() > 0
         if column.kind is Kind.STAMP:
-            return 4 if rising else 2
+            return 3 if rising else 2
         if heading.names_time or heading.unit in SECONDS:
             # T may be a temperature, and Tp [s] a period.
-            return 5 if rising else 2 * (heading.names_time and len(heading.name) > 1)
-        fractions = np.any(values != np.round(values))
-        return int(heading.unit is None and _is_ramp(column) and fractions)
+            return 4 if rising else 2 * (heading.names_time and len(heading.name) > 1)
+        return int(heading.unit is None and _is_ramp(column) and np.any(steps % 1))
 
     best = max(range(len(table.columns)), key=rank)
     return best if rank(best) else None

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from wavess._limits import SAMPLES, VALUES
 from wavess._types import Array
-from wavess.io.records.cells import Kind
+from wavess.io.records.cells import Kind, Notation
 from wavess.io.records.findings import Finding, Place
 from wavess.io.records.headings import Heading
 
@@ -29,11 +29,12 @@ class Format:
 
 @dataclass(frozen=True)
 class Column:
-    """A column's heading, the kind of most of its cells, and the first of its values."""
+    """A column's heading, the kind of most of its cells, its first values and their notation."""
 
     heading: Heading
     kind: Kind
     preview: Array
+    notation: Notation = field(default_factory=Notation)
 
 
 @dataclass
@@ -80,11 +81,11 @@ class Table:
         """Return the place of a column, or of its cell in `row`."""
         return self.origin.place(row, index, self.columns[index].heading.name)
 
-    def refuse_unreadable(self, body: Body, index: int) -> None:
+    def refuse_unreadable(self, body: Body, index: int, remedy: str = "") -> None:
         """Raise the error of a column's first cell that could not be read, if it has one."""
         if index in body.unreadable:
             row, reason = body.unreadable[index]
-            raise ValueError(f"{self.place(index, row)}: {reason}")
+            raise ValueError(f"{self.place(index, row)}: {reason}{remedy}")
 
 
 def check_size(source: str, samples: int, columns: int) -> None:

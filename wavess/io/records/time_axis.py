@@ -63,7 +63,7 @@ class Timing:
         return replace(counted, findings=[Finding("time", table.place(index), message)])
 
     def _from_column(self, table: Table, body: Body, index: int) -> Clock:
-        table.refuse_unreadable(body, index)
+        table.refuse_unreadable(body, index, f" To do without the times, give {option('rate')}.")
         column, place = table.columns[index], table.place(index)
         written = "s" if column.kind is Kind.STAMP else column.heading.unit
         unit = written if column.kind is Kind.STAMP else self.unit or written

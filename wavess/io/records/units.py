@@ -39,9 +39,8 @@ def metres_per_unit(
             f"{place} has no unit, but another gauge is in {min(others)}. Put its unit in its "
             f"heading, or state one for all with {option('unit')}."
         )
-    labels = [column.heading.label for column in gauge.table.columns if column.heading.unit]
     for line in gauge.table.preamble.splitlines():
-        if _LOOSE_UNIT.search(line) and not any(label and label in line for label in labels):
+        if _LOOSE_UNIT.search(line):
             raise ValueError(
                 f"{place} has no unit, but the file says {quoted(line.strip())}. {_STATE_IT}"
             )

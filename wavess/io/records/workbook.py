@@ -11,15 +11,14 @@ from pathlib import Path
 from typing import Any
 
 from wavess._limits import FILE_BYTES
+from wavess.io.records.cells import Row, has_values
 from wavess.io.records.findings import listed, option, quoted
 from wavess.io.records.grid import gauge_rows, gauges_are_rows, table_of_rows, transposed
 from wavess.io.records.headings import fold
-from wavess.io.records.layout import Row, has_values
 from wavess.io.records.table import PREVIEW_ROWS, Format, Origin, Table
 
 _ZIP_MARK = b"PK\x03\x04"
 _OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
-_SHEET_ROWS = 1_048_576
 _CELLS_OF_A_RECORD = 100  # a sheet with fewer is taken for notes, if another has more
 
 # What openpyxl lets through from a damaged archive or from the XML in it.
@@ -49,6 +48,7 @@ def is_workbook(path: Path) -> bool:
 def open_workbook(path: Path, form: Format) -> Table:
     """Return the table of the one sheet that holds a record, or of the sheet that is named."""
     with _opened(path) as book:
+        counts = {sheet.title: sheet.max_row or 0 for sheet in book.worksheets}
         heads = {sheet.title: list(islice(_rows(sheet), PREVIEW_ROWS)) for sheet in book.worksheets}
     title = _choose_sheet(heads, form.sheet, path)
     source = f"{path}, sheet {quoted(title)}" if len(heads) > 1 else str(path)
@@ -63,7 +63,7 @@ def open_workbook(path: Path, form: Format) -> Table:
         with _opened(path) as book:
             yield from _rows(book[title])
 
-    return table_of_rows(rows, _SHEET_ROWS, Origin(source), form)
+    return table_of_rows(rows, counts[title], Origin(source), form)
 
 
 def _choose_sheet(heads: dict[str, list[Row]], wanted: str | None, path: Path) -> str:

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 import wavess as ws
 from wavess._files import atomic_path
 from wavess.cli.outputs import save_figure
+from wavess.loop.result import LoopResult
 
 _PAPER_DT = 0.01 * math.sqrt(9.81 / 0.45)  # 100 Hz in its 0.45 m tank
 _ORDER = 100
@@ -50,7 +51,9 @@ def _paper(folder: Path) -> None:
     model = ws.ConvolutionModel(array, at=4.0, memory=3000 * _PAPER_DT)
     result = model.run(records)
     _row("NRMSE at the target", f"{ws.nrmse(result.elevation, truth):.3f}")
-    _row("NRMSE of the progressive wave", f"{ws.nrmse(result.progressive, waves.progressive(0)):.3f}")
+    _row(
+        "NRMSE of the progressive wave", f"{ws.nrmse(result.progressive, waves.progressive(0)):.3f}"
+    )
     _row("NRMSE of the regressive wave", f"{ws.nrmse(result.regressive, waves.regressive(8)):.3f}")
     title = "The paper's set-up, simulated, with depth = 1 m and gravity = 1 m/s²"
     _save(result.plot(truth), title, folder / "1-decomposition.png")
@@ -73,7 +76,7 @@ def _sphere(folder: Path) -> None:
     three = ws.GaugeArray([-200.0, -170.0, 200.0], depth=50.0, dt=dt)
     waves = pair.waves(sea, duration=900.0, seed=1)
 
-    def loop(controller: ws.Controller, array: ws.GaugeArray, **how: object) -> ws.LoopResult:
+    def loop(controller: ws.Controller, array: ws.GaugeArray, **how: object) -> LoopResult:
         return ws.closed_loop(wec, controller, waves, array, noise=noise, seed=1, settle=150, **how)  # type: ignore[arg-type]
 
     damper = ws.Damper(wec, dt=dt, sea=sea, max_force=1e6, max_stroke=2.5)
@@ -82,7 +85,10 @@ def _sphere(folder: Path) -> None:
     feed = ws.FeedForward(wec, dt=dt, sea=sea, horizon=horizon, max_force=1e6, max_stroke=2.5)
     paper = ws.force_preview(wec, pair, horizon=horizon, predictor="convolution", order=160)
     states = ws.linear_loop(wec, feed, paper).nstates
-    _power(f"feed-forward, paper's model reduced ({states} states in all)", loop(feed, pair, predictor=paper))
+    _power(
+        f"feed-forward, paper's model reduced ({states} states in all)",
+        loop(feed, pair, predictor=paper),
+    )
 
     mpc = ws.MPC(wec, dt=dt, horizon=horizon, max_force=1e6, max_stroke=2.5)
     _power("MPC, knowing the future", loop(mpc, three, predictor="perfect"))
@@ -92,7 +98,7 @@ def _sphere(folder: Path) -> None:
     _save(best.plot(), "MPC fed by three gauges, simulated", folder / "3-closed-loop.png")
 
 
-def _power(label: str, result: ws.LoopResult) -> None:
+def _power(label: str, result: LoopResult) -> None:
     _row(label, f"{result.mean_power / 1e3:.1f} kW")
 
 

@@ -23,7 +23,9 @@ def add_output_options(parser: argparse.ArgumentParser) -> None:
     """Add ``-o``, ``--plot`` and ``--json``."""
     group = parser.add_argument_group("output")
     group.add_argument("-o", "--output", type=Path, metavar="OUT.csv", help="write the table")
-    group.add_argument("--plot", type=Path, metavar="OUT.png", help="write a figure (or .pdf, .svg)")
+    group.add_argument(
+        "--plot", type=Path, metavar="OUT.png", help="write a figure (or .pdf, .svg)"
+    )
     group.add_argument("--json", action="store_true", help="print the summary as JSON")
 
 

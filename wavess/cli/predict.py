@@ -40,11 +40,17 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
     )
     add_site_options(parser)
     add("--check", metavar="COLUMN", help="a gauge at --at, kept from the model, to compare with")
-    add("--method", choices=METHODS, help="default: convolution for two distant gauges, else kalman")
+    add(
+        "--method", choices=METHODS, help="default: convolution for two distant gauges, else kalman"
+    )
     add("--order", type=int, metavar="N", help="run the model reduced to N states")
     add("--horizon", type=float, default=0.0, metavar="SECONDS", help="predict this far ahead")
-    add("--lag", type=float, default=0.0, metavar="SECONDS", help="smooth, with this much hindsight")
-    add("--noise", type=float, metavar="M", help="the gauges' noise per sample (default: estimated)")
+    add(
+        "--lag", type=float, default=0.0, metavar="SECONDS", help="smooth, with this much hindsight"
+    )
+    add(
+        "--noise", type=float, metavar="M", help="the gauges' noise per sample (default: estimated)"
+    )
     add_record_options(parser)
     add_output_options(parser)
     parser.set_defaults(run=run)
@@ -109,7 +115,7 @@ def _summarise(
         "model_dt": model.array.dt,
         "at": model.targets[0].at,
         "horizon": max(result.lead, 0),
-        "lag": max(-result.lead, 0),
+        "lag": max(0.0, -result.lead),
         "order": reduction and reduction.order,
         "error_bound": reduction and reduction.error_bound,
         "noise": model.noise if isinstance(model, KalmanModel) else None,
@@ -119,7 +125,9 @@ def _summarise(
         "reflection": None,
     }
     if len(model.array) > 1:
-        stronger = "progressive" if result.progressive.std() >= result.regressive.std() else "regressive"
+        stronger = (
+            "progressive" if result.progressive.std() >= result.regressive.std() else "regressive"
+        )
         try:
             reflection = result.reflection(incident=stronger)
         except ValueError as error:

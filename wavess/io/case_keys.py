@@ -115,8 +115,8 @@ _CASE = Table(
             {
                 **dict.fromkeys(["horizon", "smoothing", "force_noise"], positive),
                 **dict.fromkeys(_LIMITS, _each(partial(positive, infinite=True))),
-                **dict.fromkeys(["damping", "loss"], _each(non_negative)),
-                "stiffness": _each(number),
+                **dict.fromkeys(["damping", "stiffness"], _each(number)),
+                "loss": _each(non_negative),
             },
         ),
     },

@@ -6,28 +6,30 @@ from numpy.lib.stride_tricks import sliding_window_view
 from wavess._types import Array
 
 _LEAST_LAGS, _MOST_LAGS = 40, 400
-_RIDGE = 1e-6
+_RIDGE = 1e-7
 
 
 def autoregressive_forecast(record: Array, horizon: int) -> Array:
     """Return forecasts (horizon + 1, time); column k uses `record` up to sample k only.
 
-    Each step ahead has its own least-squares fit to the recent samples, so no recursion can
-    diverge. The fits are renewed as the record grows; until the first, the forecast is zero.
+    The model is refitted by least squares as the record grows; before the first fit the forecast
+    is zero. It is fitted forwards and backwards at once, so that a sea which is building up does
+    not teach it to grow for ever.
     """
-    lags = int(np.clip(2 * horizon, _LEAST_LAGS, _MOST_LAGS))
-    padded = np.r_[np.zeros(lags - 1), record]
-    past = sliding_window_view(padded, lags)  # row k ends at sample k
+    lags = int(np.clip(horizon, _LEAST_LAGS, _MOST_LAGS))
+    recent = sliding_window_view(np.r_[np.zeros(lags), record], lags + 1)  # row k ends at sample k
     forecast = np.zeros((horizon + 1, len(record)))
-    forecast[0] = record
-    gram, cross, fitted = np.zeros((lags, lags)), np.zeros((lags, horizon)), 0
-    for now in range(horizon + 2 * lags, len(record), lags // 2) if horizon else ():
-        known = past[fitted : now + 1 - horizon]
-        gram += known.T @ known
-        cross += known.T @ sliding_window_view(record[fitted + 1 : now + 1], horizon)
-        fitted += len(known)
+    gram, fitted, stride = np.zeros((lags + 1, lags + 1)), 0, lags // 2
+    for now in range(2 * lags, len(record), stride):
+        gram += recent[fitted : now + 1].T @ recent[fitted : now + 1]
+        fitted, both_ways = now + 1, gram + gram[::-1, ::-1]
         if gram.any():
-            ridge = _RIDGE * np.trace(gram) * np.eye(lags)
-            until = now + lags // 2
-            forecast[1:, now:until] = (past[now:until] @ np.linalg.solve(gram + ridge, cross)).T
-    return forecast
+            normal = both_ways[:-1, :-1] + _RIDGE * np.trace(both_ways) * np.eye(lags)
+            weights = np.linalg.solve(normal, both_ways[:-1, -1])
+            paths = np.pad(recent[now : now + stride, 1:], ((0, 0), (0, horizon)))
+            for step in range(horizon):
+                paths[:, lags + step] = paths[:, step : lags + step] @ weights
+            forecast[1:, now : now + stride] = paths[:, lags:].T
+    forecast[0] = record
+    most = 2 * np.maximum.accumulate(np.abs(record))  # in case a fit is unstable all the same
+    return forecast.clip(-most, most)

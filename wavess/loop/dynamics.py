@@ -100,7 +100,7 @@ class Dynamics:
         return Sampled(A, B, np.einsum("stf,tp->psf", per_term, terms_from_points))
 
 
-def resolvent(A: Array, B: Array, points: ComplexArray) -> ComplexArray:
+def resolvent(A: Array, B: Array, points: np.ndarray) -> ComplexArray:
     """Return (p I - A)^-1 B at each point p, shape (points, states, inputs)."""
     identity = np.eye(len(A))
     return np.array([np.linalg.solve(point * identity - A, B) for point in points])

@@ -4,6 +4,7 @@ import hashlib
 import types
 from collections.abc import Iterator, Mapping
 from functools import cached_property
+from typing import Any
 
 import control
 import numpy as np
@@ -62,14 +63,15 @@ def _contents(thing: object) -> list:
         case control.NonlinearIOSystem() if type(thing) is control.NonlinearIOSystem:
             return [thing.updfcn, thing.outfcn, thing.params, thing.dt]
     try:
-        _, arguments, *rest = thing.__reduce_ex__(4)  # type: ignore[misc]
+        recipe: Any = thing.__reduce_ex__(4)
     except TypeError:  # a lock, a property or the like
         return []
-    rest = [list(part) if isinstance(part, Iterator) else part for part in rest]
-    if rest and isinstance(state := rest[0], dict):
+    _, *parts = (list(part) if isinstance(part, Iterator) else part for part in recipe)
+    if len(parts) > 1 and isinstance(state := parts[1], dict):
         cached = {k for k in state if isinstance(getattr(type(thing), k, None), cached_property)}
-        rest[0] = {name: value for name, value in state.items() if name not in cached}
-    return [arguments, rest]
+        parts[1] = {name: value for name, value in state.items() if name not in cached}
+    # A user's class counts too: its methods may have been edited.
+    return [type(thing), *parts]
 
 
 def _is_users(definition: type | types.FunctionType) -> bool:

@@ -8,7 +8,7 @@ from wavess._checks import positive
 from wavess._limits import MPC_VARIABLES
 from wavess._types import Array
 from wavess.loop.dynamics import Dynamics
-from wavess.loop.limits import check_limits, gain, per_pto
+from wavess.loop.limits import check_limits, per_pto
 from wavess.loop.protocol import check_horizon, controller_inputs
 from wavess.loop.seas import SeaState
 from wavess.loop.tuning import Tuner, is_stable
@@ -53,13 +53,13 @@ class LinearController:
 
     def _set_feedback(self, damping: ArrayLike, stiffness: ArrayLike = 0.0) -> None:
         dynamics = self._dynamics
-        self.damping = gain("damping", damping, dynamics.ptos)
+        self.damping = per_pto("damping", damping, dynamics.ptos, np.isfinite, "a number")
         self.stiffness = per_pto("stiffness", stiffness, dynamics.ptos, np.isfinite, "a number")
-        if not is_stable(dynamics, self.dt, self.damping, self.stiffness):
+        if not is_stable(dynamics, dynamics.sample(self.dt), self.damping, self.stiffness):
             raise ValueError(
-                f"damping {damping} and stiffness {stiffness} make the loop unstable at dt = "
-                f"{self.dt:g} s. A held force needs stiffness * dt / 2 < damping < about "
-                f"{2 * dynamics.inertia.min() / self.dt:.3g}, and no spring may cancel the "
+                f"damping {self.damping} and stiffness {self.stiffness} make the loop unstable "
+                f"at dt = {self.dt:g} s. A held force needs stiffness * dt / 2 < damping < "
+                f"about {2 * dynamics.inertia.min() / self.dt:.3g}, and no spring may cancel the "
                 "device's own. Change the gains or shorten dt."
             )
 
@@ -113,7 +113,7 @@ class Reactive(LinearController):
         As for `Damper`.
     sea : Sea, Spectrum or RegularWave, optional
         The waves in which to find the gains that absorb the most. The tuning counts the delay of
-        the held force, through which a negative spring also damps.
+        the held force, through which a negative spring also damps; so `damping` can be negative.
     damping, stiffness : float or array_like, optional
         In N s/m and N/m, for all PTOs or for each, instead of tuning to `sea`.
 

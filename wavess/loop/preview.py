@@ -1,5 +1,7 @@
 """The excitation force over a controller's horizon, from gauges or from a baseline."""
 
+from typing import TypeAlias
+
 import control
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,7 +22,7 @@ from wavess.wec.device import Wec
 MODELS = ("kalman", "convolution")
 METHODS = (*MODELS, "autoregressive", "perfect")
 
-Predictor = str | WaveModel | control.StateSpace
+Predictor: TypeAlias = str | WaveModel | control.StateSpace
 
 _CLEAN_GAUGE = 0.01  # of the sea's rms: the noise that a filter for exact gauges is designed for
 

@@ -11,8 +11,8 @@ Outcome = Literal["optimal", "softened", "failed"]
 
 _ACTIVE, _LOWER, _SOFT = 1, 2, 8  # DAQP's flags on a constraint
 _OUTCOMES: dict[int, Outcome] = {1: "optimal", 2: "softened"}
-_PRICE = 10.0  # of a soft row's violation; in a problem scaled to one, more than it can gain
-_GIVE = 1e-3  # the reciprocal of the price of its square
+_PRICE = 100.0  # of a soft row's violation; in a problem scaled to one, more than it can gain
+_GIVE = 1e-4  # the reciprocal of the price of its square
 
 
 class RecedingQP:

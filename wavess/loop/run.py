@@ -22,7 +22,7 @@ from wavess.loop.preview import Predictor, check_wec, design_predictor, forecast
 from wavess.loop.protocol import Controller, as_controller, horizon_of
 from wavess.loop.result import LoopResult
 from wavess.loop.seas import SeaState, check_site, make_waves
-from wavess.prediction.array import GaugeArray, check_array
+from wavess.prediction.array import GaugeArray, check_array, check_noise
 from wavess.waves.field import WaveField
 from wavess.wec.device import Wec
 
@@ -132,7 +132,8 @@ def closed_loop(
         elif source == "perfect":
             previews = sliding_window_view(f_exc[:, : steps + horizon], steps, axis=1)
         else:
-            level = np.mean(noise) / (records.std() or 1) * f_exc[:, :steps].std(axis=1)
+            share = check_noise(array, noise).mean() / (records.std() or 1)
+            level = share * f_exc[:, :steps].std(axis=1)
             measured = force_random.normal(f_exc[:, :steps], level[:, None])
             previews = np.array([autoregressive_forecast(row, horizon) for row in measured])
         previews = previews.reshape(dynamics.dofs, horizon + 1, steps)
@@ -142,7 +143,7 @@ def closed_loop(
     position, velocity = np.split(motion, 2)
     stroke = dynamics.pto.T @ position
     outcomes = getattr(controller, "outcomes", {})
-    time = dt * np.arange(steps)
+    time = waves.time
     result = LoopResult(
         time=time,
         f_exc=f_exc[:, :steps].copy(),

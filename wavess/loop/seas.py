@@ -20,11 +20,11 @@ SeaState = Sea | Train | tuple[Train | None, Train | None]
 _LINES = 400
 
 
-def trains(sea: object) -> dict[int, Train]:
+def trains(sea: SeaState) -> dict[int, Train]:
     """Return the wave trains by direction; one given alone is progressive."""
     if isinstance(sea, Sea):
         return dict(sea.spectra)
-    pair = sea if isinstance(sea, tuple) and len(sea) == 2 else (sea, None)
+    pair: tuple = sea if isinstance(sea, tuple) and len(sea) == 2 else (sea, None)
     both = zip((PROGRESSIVE, REGRESSIVE), pair, strict=True)
     present = {direction: train for direction, train in both if train is not None}
     if not present or not all(isinstance(train, Train) for train in present.values()):
@@ -45,7 +45,7 @@ def lines(train: Train) -> tuple[Array, Array]:
     return (edges[:-1] + edges[1:]) / 2, np.diff(train.variance_below(edges))
 
 
-def as_spectra(sea: object) -> Sea:
+def as_spectra(sea: SeaState) -> Sea:
     """Return the sea that a predictor is designed for: a regular wave becomes a narrow peak."""
     spectra = {
         direction: jonswap(hs=math.sqrt(8) * train.amplitude, tp=train.period, gamma=7, cutoff=2.5)
@@ -56,7 +56,7 @@ def as_spectra(sea: object) -> Sea:
     return Sea(spectra.get(PROGRESSIVE), spectra.get(REGRESSIVE))
 
 
-def height_and_period(sea: object) -> tuple[float, float]:
+def height_and_period(sea: SeaState) -> tuple[float, float]:
     """Return Hm0 of all trains together and the peak period of the highest, to three digits."""
     spectra = as_spectra(sea)
     highest = max(spectra.spectra.values(), key=lambda spectrum: spectrum.hs)
@@ -64,7 +64,7 @@ def height_and_period(sea: object) -> tuple[float, float]:
 
 
 def make_waves(
-    sea: object, array: GaugeArray, places: list[float], duration: float, seed: Seed
+    sea: SeaState, array: GaugeArray, places: list[float], duration: float, seed: Seed
 ) -> WaveField:
     """Return waves from makers that stand clear of the gauges and of `places`."""
     everything = [*array.positions, *places]

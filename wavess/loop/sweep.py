@@ -5,7 +5,8 @@ import itertools
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
-from typing import Any, NamedTuple, Protocol, TypeVar
+from dataclasses import replace
+from typing import Any, NamedTuple, Protocol, TypeAlias, TypeVar
 
 import control
 import numpy as np
@@ -25,8 +26,8 @@ from wavess.prediction.array import GaugeArray, check_array
 from wavess.wec.device import Wec
 
 Value = TypeVar("Value")
-Named = Mapping[str, Value] | Iterable[Value] | Value
-AnyController = Controller | control.StateSpace
+Named: TypeAlias = Mapping[str, Value] | list[Value] | Value
+AnyController: TypeAlias = Controller | control.StateSpace
 
 _LARGEST_BATCH = 8  # cases that share one predictor design; an interruption loses a batch
 
@@ -126,9 +127,9 @@ def sweep(
                     key = fingerprint(entry)
                     figures[key] = entry
                 else:
-                    # One run serves all predictors if the controller uses none.
-                    used = (method, order) if entry.horizon is not None else ("perfect", None)
-                    design = Design(sea, array, *used, entry.horizon)
+                    design = Design(sea, array, method, order, entry.horizon)
+                    if entry.horizon is None:  # one run serves all predictors
+                        design = replace(design, method="perfect", order=None)
                     key = fingerprint(shared, design, entry.digest, seed)
                     jobs[key] = Job(key, setting, design, entry.controller, seed)
                 labels = (sea_name, seed, layout, method, order or "full", name, hs, tp)

@@ -6,9 +6,10 @@ import numpy as np
 from scipy import optimize
 
 from wavess._types import Array, ComplexArray
-from wavess.loop.dynamics import Dynamics, resolvent
+from wavess.loop.dynamics import Dynamics, Sampled, resolvent
 from wavess.loop.seas import SeaState, lines, trains
 from wavess.wec.device import Wec
+from wavess.wec.symmetry import travel
 
 # Limits are set this many standard deviations out. A clipped force does little harm.
 _PEAK_FACTORS = {"force": 2.0, "stroke": 3.0}
@@ -27,9 +28,11 @@ class Tuner:
         frequencies, forces = [], []
         for direction, train in trains(sea).items():
             omega, variance = lines(train)
-            gains = [response.gain(omega, direction) for response in wec.excitation()]
+            gains = np.column_stack([each.gain(omega, direction) for each in wec.excitation()])
+            places = direction * wec.hydro.centres
+            delays = travel(omega, places, depth=wec.hydro.depth, gravity=wec.hydro.gravity)
             frequencies.append(omega)
-            forces.append((gains * np.sqrt(variance)).T)
+            forces.append(gains * delays * np.sqrt(variance)[:, None])
         omega = np.concatenate(frequencies)
         self._f_exc = np.concatenate(forces)[..., None]
         self._shift = np.exp(1j * omega * dt)[:, None, None]
@@ -52,12 +55,14 @@ class Tuner:
             raise ValueError("this sea does not move the PTO, so there is nothing to tune to.")
 
         def gains(x: Array) -> tuple[Array, Array]:
-            scaled_stiffness = x[dynamics.ptos :] if reactive else 0.0
-            return impedance * np.exp(x[: dynamics.ptos].clip(-20, 20)), spring * scaled_stiffness
+            stiffness = spring * (x[dynamics.ptos :] if reactive else 0.0)
+            felt = impedance * np.exp(x[: dynamics.ptos].clip(-20, 20))
+            return felt + stiffness * self._dt / 2, stiffness  # a held spring acts half a step late
 
         def shortfall(x: Array) -> float:
             damping, stiffness = gains(x)
-            if not is_stable(dynamics, self._dt, _GAIN_MARGIN * damping, stiffness):
+            trials = (damping, _GAIN_MARGIN * np.abs(damping))
+            if not all(is_stable(dynamics, self._sampled, each, stiffness) for each in trials):
                 return 1e12
             signals = self._respond(damping, stiffness, np.zeros((1, dynamics.ptos, 0)))
             excess = sum(
@@ -101,14 +106,14 @@ class Tuner:
         return np.average(np.abs(np.angle(self._shift.ravel())), weights=weights) / self._dt
 
     def _respond(
-        self, damping: Array, stiffness: Array, added: ComplexArray | Array
+        self, damping: Array, stiffness: Array, added: np.ndarray
     ) -> dict[str, ComplexArray]:
         """Return force and stroke: column 0 due to the waves, the rest due to `added` forces."""
         dynamics = self._dynamics
         feedback = _state_feedback(dynamics, damping, stiffness)
         loop = np.eye(dynamics.ptos) + feedback @ self._per_force
-        added = np.broadcast_to(added, (len(loop), *added.shape[1:]))
-        force = np.linalg.solve(loop, np.concatenate([-feedback @ self._free, added], axis=2))
+        inputs = np.broadcast_to(added, (len(loop), *added.shape[1:]))
+        force = np.linalg.solve(loop, np.concatenate([-feedback @ self._free, inputs], axis=2))
         stroke = dynamics.stroke @ self._per_force @ force
         stroke[..., :1] += dynamics.stroke @ self._free
         return {"force": force, "stroke": stroke}
@@ -118,9 +123,9 @@ class Tuner:
         return _mean_product(signals["force"], (self._shift - 1) / self._dt * signals["stroke"])
 
 
-def is_stable(dynamics: Dynamics, dt: float, damping: Array, stiffness: Array) -> bool:
+def is_stable(dynamics: Dynamics, sampled: Sampled, damping: Array, stiffness: Array) -> bool:
     """Return whether held feedback leaves no growing mode; a free drift is allowed."""
-    A, B, _ = dynamics.sample(dt)
+    A, B, _ = sampled
     poles = np.linalg.eigvals(A - B @ _state_feedback(dynamics, damping, stiffness))
     return bool(np.abs(poles).max() <= 1 + 1e-6)
 

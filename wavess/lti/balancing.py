@@ -61,7 +61,9 @@ class Balancing:
         )
 
 
-def balance(parts: Matrices, *, covariance: Array | None = None, precise: bool = False) -> Balancing:
+def balance(
+    parts: Matrices, *, covariance: Array | None = None, precise: bool = False
+) -> Balancing:
     """Factorise a stable system.
 
     Parameters

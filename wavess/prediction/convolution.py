@@ -201,7 +201,9 @@ class ConvolutionModel(WaveModel):
         echo = EchoPair(0 * self._echo.taps) if decomposed else self._echo
         inputs = np.arange(2) if decomposed else self._order
         readout = np.array([self._readout(probe) for probe in probes])
-        registers = 2 * (not decomposed) + len({each.response for each in probes} - {LOW_END, HIGH_END})
+        registers = 2 * (not decomposed) + len(
+            {each.response for each in probes} - {LOW_END, HIGH_END}
+        )
         parts, error = echo.compress(readout)
         return Compressed(
             _reordered(parts, inputs),

@@ -49,7 +49,9 @@ def _estimate(array: GaugeArray, records: Array, towards: float) -> tuple[Sea, A
     seen = GaugeArray(array.positions[used], depth=array.depth, dt=array.dt, gravity=array.gravity)
     omega = 2 * np.pi * fft.rfftfreq(segments[0].shape[1], array.dt)[1:]
     fit = _Fit(seen, omega)
-    gauges, waves, misfit = (sum(each) / len(segments) for each in zip(*map(fit, segments), strict=True))
+    gauges, waves, misfit = (
+        sum(each) / len(segments) for each in zip(*map(fit, segments), strict=True)
+    )
 
     smooth = _Smoother(omega)
     floors = np.array([_flat_floor(each) for each in gauges])
@@ -63,7 +65,9 @@ def _estimate(array: GaugeArray, records: Array, towards: float) -> tuple[Sea, A
     high = max(high, low + 2 * omega[0])
     in_band = (low <= omega) & (omega <= high)
     least = _LEAST_MISFIT**2 * gauges.mean(axis=0)[in_band].mean()
-    densities = np.maximum(floors, max(misfit[in_band].mean() - floors.mean(), 0) + floors).clip(least)
+    densities = np.maximum(floors, max(misfit[in_band].mean() - floors.mean(), 0) + floors).clip(
+        least
+    )
 
     power = (smooth(waves.sum(axis=0)) - 2 * densities.mean()).clip(0)
     power *= _main_band(smooth.omega, total, densities.mean())
@@ -74,7 +78,9 @@ def _estimate(array: GaugeArray, records: Array, towards: float) -> tuple[Sea, A
         # Near a blind frequency the split is a guess, so it is taken from the neighbours.
         trusted = np.array([smooth(each * fit.conditioning**2) for each in waves])
         share = (trusted[0] / np.maximum(trusted.sum(axis=0), 1e-300)).clip(1e-3, 1 - 1e-3)
-        sea = Sea(Spectrum(smooth.omega, power * share), Spectrum(smooth.omega, power * (1 - share)))
+        sea = Sea(
+            Spectrum(smooth.omega, power * share), Spectrum(smooth.omega, power * (1 - share))
+        )
     per_gauge = np.full(len(array), densities.max())
     per_gauge[used] = densities
     return sea, np.sqrt(per_gauge * math.pi / array.dt)
@@ -112,7 +118,9 @@ class _Fit:
         misfit = np.zeros(len(measured))
         if spare > 0:
             # Each gauge sees a wave group under another part of the taper; that is no misfit.
-            slide = (self._steering * self._delays) @ (self._damped @ phasors(np.gradient(taper, dt)))
+            slide = (self._steering * self._delays) @ (
+                self._damped @ phasors(np.gradient(taper, dt))
+            )
             steady = measured - slide
             residual = steady - self._steering @ (self._exact @ steady)
             misfit = (np.abs(residual[..., 0]) ** 2).sum(axis=1) / spare
@@ -186,5 +194,7 @@ def _bridge(segment: Array) -> Array:
     steps = np.arange(segment.shape[1])
     for row, gaps in zip(segment, np.isnan(segment), strict=True):
         if gaps.any():
-            row[gaps] = CubicSpline(steps[~gaps], row[~gaps])(steps[gaps].clip(*steps[~gaps][[0, -1]]))
+            row[gaps] = CubicSpline(steps[~gaps], row[~gaps])(
+                steps[gaps].clip(*steps[~gaps][[0, -1]])
+            )
     return segment

@@ -19,7 +19,10 @@ from wavess.prediction.model import (
     WAVE_LABELS,
     Compressed,
     Probe,
-    Targets,WaveModel, align, as_targets,
+    Targets,
+    WaveModel,
+    align,
+    as_targets,
 )
 from wavess.prediction.result import Prediction
 from wavess.prediction.sea_filter import SeaFilter

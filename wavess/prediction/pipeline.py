@@ -101,7 +101,9 @@ def default_method(array: GaugeArray, at: float) -> str:
     return "convolution" if apart and not crowded else "kalman"
 
 
-def _by_convolution(array: GaugeArray, records: Array, target: Response, horizon: int) -> Prediction:
+def _by_convolution(
+    array: GaugeArray, records: Array, target: Response, horizon: int
+) -> Prediction:
     top = PAPER_CUTOFFS[1] * math.sqrt(array.gravity / array.depth)
     model = ConvolutionModel(_coarser(array, top, records.shape[1]), at=target)
     probes, rates = _schedule(model, array, horizon)
@@ -153,7 +155,9 @@ def _coarser(array: GaugeArray, top: float, samples: int) -> GaugeArray:
     """Return the array at the longest multiple of its step that suits waves up to `top`."""
     suitable = 2 * math.pi / _SAMPLES_PER_SHORTEST_WAVE / top if top else array.dt
     factor = max(min(int(suitable / array.dt), samples // 8), 1)
-    return GaugeArray(array.positions, depth=array.depth, dt=factor * array.dt, gravity=array.gravity)
+    return GaugeArray(
+        array.positions, depth=array.depth, dt=factor * array.dt, gravity=array.gravity
+    )
 
 
 def _rate(model: WaveModel, array: GaugeArray, ahead: int) -> Multirate:

@@ -78,7 +78,9 @@ class SeaFilter:
     def _read(self, probes: list[Probe]) -> tuple[Array, Array]:
         """Return each probe's row, and the variance that even the true state leaves open."""
         paths, B = self._paths(probes), self._sea.process.B
-        driven = {key: np.append(0, ((path @ B) ** 2).sum(1).cumsum()) for key, path in paths.items()}
+        driven = {
+            key: np.append(0, ((path @ B) ** 2).sum(1).cumsum()) for key, path in paths.items()
+        }
         rows = [paths[probe[:2]][probe.ahead] for probe in probes]
         unknowable = [driven[probe[:2]][probe.ahead] + self._unresolved(probe) for probe in probes]
         return np.array(rows), np.array(unknowable)

@@ -82,7 +82,9 @@ def make_subject(source: WaveModel | control.StateSpace, block: str, horizon: in
         return _from_model(source, block, horizon)
     parts = matrices(source)
     if block != "combined" or horizon:
-        raise ValueError("block and horizon choose a part of a model; a system is reduced as it is.")
+        raise ValueError(
+            "block and horizon choose a part of a model; a system is reduced as it is."
+        )
     radius = spectral_radius(parts.A)
     if radius >= 1 - 1e-12:
         raise ValueError(

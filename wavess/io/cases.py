@@ -16,11 +16,11 @@ from wavess.loop.estimator import check_motion_noise
 from wavess.loop.latching import Latching
 from wavess.loop.linear import Damper, FeedForward, Reactive
 from wavess.loop.mpc import MPC
-from wavess.loop.preview import MODELS
-from wavess.loop.protocol import Controller
+from wavess.loop.preview import MODELS, design_predictor, force_model
+from wavess.loop.protocol import Controller, horizon_of
 from wavess.loop.result import LoopResult
 from wavess.loop.run import closed_loop, count_steps
-from wavess.loop.seas import SeaState
+from wavess.loop.seas import SeaState, trains
 from wavess.prediction.array import GaugeArray, check_noise
 from wavess.waves.generation import RegularWave
 from wavess.waves.spectra import jonswap, pierson_moskowitz
@@ -65,8 +65,16 @@ class Case:
     files: tuple[Path, ...]
 
     def run(self) -> LoopResult:
-        """Simulate the case."""
-        return closed_loop(self.wec, self.controller, self.sea, self.array, **self.options)
+        """Design the predictor and simulate the case."""
+        options, horizon, path = dict(self.options), horizon_of(self.controller), self.files[0]
+        if horizon is not None and options["predictor"] in MODELS:
+            design = {"sea": self.sea, "noise": options["noise"], "at": options["at"]}
+            with _naming(path, "predictor.method, for these gauges.positions and wec.at"):
+                model = force_model(self.wec, self.array, options["predictor"], **design)
+            with _naming(path, "predictor.order"):
+                design |= {"horizon": horizon, "order": options.pop("order", None)}
+                options["predictor"] = design_predictor(self.wec, self.array, model, **design)
+        return closed_loop(self.wec, self.controller, self.sea, self.array, **options)
 
 
 def read_case(path: FilePath) -> Case:
@@ -104,6 +112,8 @@ def read_case(path: FilePath) -> Case:
     options = {
         "predictor": method,
         "seed": 0,
+        "noise": 0.0,
+        "at": 0.0,
         **_pick(tables.get("predictor", {}), "order"),
         **_pick(gauges, "noise"),
         **_pick(waves, "duration", "seed", "settle"),
@@ -115,27 +125,35 @@ def read_case(path: FilePath) -> Case:
     with _naming(path, "gauges.positions"):
         array = GaugeArray(gauges["positions"], **tables["site"])
     with _naming(path, "gauges.noise"):
-        check_noise(array, gauges.get("noise", 0.0))
+        check_noise(array, options["noise"])
     with _naming(path, "sea.duration"):
         count_steps(waves["duration"], waves.get("settle", 0.0), array.dt)
-    sea = _train(path, waves, "progressive"), _train(path, waves, "regressive")
+    sea = _train(path, tables, "progressive"), _train(path, tables, "regressive")
     if sea == (None, None):
         raise ValueError(f"{path}: there are no waves. Give sea.progressive or sea.regressive.")
-    wec, files = _device(path, device)
+    wec, files = _device(path, device, tables["site"])
     with _naming(path, "controller"):
         controller = _controller(path, tables, wec, sea)
     return Case(wec, controller, sea, array, options, (path, *files))
 
 
-def _train(path: Path, table: dict[str, Any], direction: str) -> Any:
-    if direction not in table:
+def _train(path: Path, tables: dict[str, dict], direction: str) -> Any:
+    if direction not in tables["sea"]:
         return None
-    arguments = dict(table[direction])
+    arguments = dict(tables["sea"][direction])
+    shortest, longest = 2 * tables["site"]["dt"], tables["sea"]["duration"]
+    for key, period in _pick(arguments, "tp", "t1", "period").items():
+        if not shortest < period <= longest:
+            raise ValueError(
+                f"{path}: sea.{direction}.{key} is {period:g} s, but must lie between twice "
+                f"site.dt and sea.duration, {shortest:g} and {longest:g} s. Change one of them."
+            )
     with _naming(path, f"sea.{direction}"):
-        return _TRAINS[arguments.pop("spectrum")](**arguments)
+        (train,) = trains(_TRAINS[arguments.pop("spectrum")](**arguments)).values()
+    return train
 
 
-def _device(path: Path, table: dict[str, Any]) -> tuple[Wec, list[Path]]:
+def _device(path: Path, table: dict[str, Any], site: dict[str, Any]) -> tuple[Wec, list[Path]]:
     reading = _pick(table, "rho", "heading", "time_sign", "length_scale")
     with _naming(path, "wec.hydro"):
         if table["hydro"] == SHIPPED_SPHERE:
@@ -145,7 +163,8 @@ def _device(path: Path, table: dict[str, Any]) -> tuple[Wec, list[Path]]:
                     warn(f"{path}: wec.{key} is not used, since the shipped sphere has its own.")
         else:
             source = path.parent / Path(table["hydro"].replace("\\", "/")).expanduser()
-            hydro, files = read_hydro(source, **reading), _with_companions(source)
+            hydro = read_hydro(source, **reading, **_pick(site, "gravity"))
+            files = _with_companions(source)
     with _naming(path, "wec.dofs"):
         hydro = hydro.select(table["dofs"]) if "dofs" in table else hydro
     with _naming(path, "wec"):
@@ -187,3 +206,5 @@ def _naming(path: Path, key: str) -> Iterator[None]:
         yield
     except ValueError as error:
         raise ValueError(f"{path}: {key}: {error}") from None
+    except OverflowError:
+        raise ValueError(f"{path}: {key}: a value is far too large. Give SI units.") from None

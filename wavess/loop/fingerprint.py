@@ -1,38 +1,42 @@
 """A digest of what an object holds, the same in every process, to recognise a finished case."""
 
 import hashlib
+import sys
 import types
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import control
 import numpy as np
 
+_INSTALLED = {"site-packages", "dist-packages"}
+
 
 def fingerprint(*objects: object) -> str:
     """Return a digest that changes with any number, attribute or user's code in `objects`.
 
-    Pickles will not do: they depend on which equal objects happen to be identical.
+    A library's code counts by its name and version. Pickles will not do: they depend on which
+    equal objects happen to be identical.
     """
-    digest = hashlib.sha256()
-    for part in _parts(objects, ()):
-        digest.update(len(part).to_bytes(8) + part)
-    return digest.hexdigest()[:32]
+    return _digest(objects, {}).hex()[:32]
 
 
-def _parts(thing: object, parents: tuple[int, ...]) -> Iterator[bytes]:
-    if id(thing) in parents:
-        return
+def _digest(thing: object, seen: dict[int, tuple[object, bytes]]) -> bytes:
+    if id(thing) in seen:
+        return seen[id(thing)][1]
+    seen[id(thing)] = thing, bytes(32)  # ends a cycle, and keeps the id from being reused
     if isinstance(thing, np.ndarray | np.generic) and thing.dtype != object:
-        yield f"{thing.dtype}{thing.shape}".encode() + thing.tobytes()
+        data = f"{thing.dtype}{thing.shape}".encode() + thing.tobytes()
     elif isinstance(thing, str | bytes | int | float | complex | None):
-        yield repr(thing).encode()
+        data = repr(thing).encode()
     else:
-        contents = _contents(thing)
-        yield f"{type(thing).__name__} of {len(contents)}".encode()
-        for each in contents:
-            yield from _parts(each, (*parents, id(thing)))
+        parts = [_digest(each, seen) for each in _contents(thing)]
+        data = b"".join([type(thing).__name__.encode(), *parts])
+    seen[id(thing)] = thing, hashlib.sha256(data).digest()
+    return seen[id(thing)][1]
 
 
 def _contents(thing: object) -> list:
@@ -47,25 +51,45 @@ def _contents(thing: object) -> list:
             return [thing.__name__]
         case types.CodeType():
             return [thing.co_code, thing.co_consts, thing.co_names]
+        case types.CellType():
+            with suppress(ValueError):  # not yet filled
+                return [thing.cell_contents]
+            return []
         case types.MethodType():
             return [thing.__func__, thing.__self__]
+        case property():
+            return [thing.fget]
+        case staticmethod() | classmethod():
+            return [thing.__func__]
         case types.FunctionType() if _is_users(thing):
             used = [thing.__globals__.get(name) for name in _names(thing.__code__)]
-            cells = [cell.cell_contents for cell in thing.__closure__ or ()]
-            return [thing.__code__, thing.__defaults__, thing.__kwdefaults__, cells, used]
+            defaults = [thing.__defaults__, thing.__kwdefaults__]
+            return [thing.__code__, defaults, thing.__closure__, used]
         case type() if _is_users(thing):
             own = {k: v for k, v in vars(thing).items() if k[:2] != "__" or callable(v)}
             return [thing.__bases__, own]
-        case type() | types.FunctionType() | types.BuiltinFunctionType() | np.ufunc():
+        case type() | types.FunctionType():
+            return [
+                thing.__qualname__,
+                getattr(sys.modules.get(_package(thing)), "__version__", ""),
+            ]
+        case types.BuiltinFunctionType() | np.ufunc():
             return [thing.__name__]
         case control.StateSpace():  # not its name, which python-control numbers as it goes
             return [*control.ssdata(thing), thing.dt, thing.input_labels]
         case control.NonlinearIOSystem() if type(thing) is control.NonlinearIOSystem:
             return [thing.updfcn, thing.outfcn, thing.params, thing.dt]
+    return _state(thing)
+
+
+def _state(thing: object) -> list:
+    """Return what a pickle would hold, less the cached properties."""
     try:
         recipe: Any = thing.__reduce_ex__(4)
-    except TypeError:  # a lock, a property or the like
+    except TypeError:  # a lock, an open file or the like
         return []
+    if isinstance(recipe, str):
+        return [recipe]
     _, *parts = (list(part) if isinstance(part, Iterator) else part for part in recipe)
     if len(parts) > 1 and isinstance(state := parts[1], dict):
         cached = {k for k in state if isinstance(getattr(type(thing), k, None), cached_property)}
@@ -74,9 +98,16 @@ def _contents(thing: object) -> list:
     return [type(thing), *parts]
 
 
+def _package(definition: type | types.FunctionType) -> str:
+    return (definition.__module__ or "").partition(".")[0]
+
+
 def _is_users(definition: type | types.FunctionType) -> bool:
-    package = (definition.__module__ or "").partition(".")[0]
-    return package not in {"abc", "builtins", "control", "numpy", "scipy", "typing", "wavess"}
+    package = _package(definition)
+    if package == "wavess" or package in sys.stdlib_module_names:
+        return False
+    source = getattr(sys.modules.get(package), "__file__", None) or ""
+    return package == "__main__" or _INSTALLED.isdisjoint(Path(source).parts)
 
 
 def _names(code: types.CodeType) -> list[str]:

@@ -1,12 +1,14 @@
 """The cases of a sweep as they travel to a worker, and what the worker does with them."""
 
 import copy
+import io
+import sys
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TextIO
 
 import control
 from numpy.typing import ArrayLike
@@ -25,7 +27,7 @@ _ONE_AT_A_TIME = threading.Lock()
 
 @dataclass(frozen=True, eq=False)
 class Setting:
-    """What all cases share. The wave makers stand clear of `span`, which holds every gauge."""
+    """What all cases share. The wave makers stand outside `span`, with all else inside it."""
 
     wec: Wec
     duration: float
@@ -57,10 +59,25 @@ class Job:
     seed: int
 
 
+class _NoTerminal(io.TextIOBase):
+    """Passes text on, but draws no progress bars: those of single runs would hide the sweep's."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def write(self, text: str) -> int:
+        return self._stream.write(text)
+
+
 def run_jobs(jobs: list[Job]) -> list[dict]:
     """Return the figures, or the error, of jobs that have one design."""
     # One BLAS thread gives the same sums on any worker, and the cores are busy anyway.
-    with _ONE_AT_A_TIME, threadpool_limits(1), _recorded_warnings() as of_design:
+    with (
+        _ONE_AT_A_TIME,
+        threadpool_limits(1),
+        redirect_stderr(_NoTerminal(sys.stderr)),
+        _recorded_warnings() as of_design,
+    ):
         try:
             predictor = _design(jobs[0].setting, jobs[0].design)
         except Exception as error:
@@ -92,11 +109,10 @@ def _run(job: Job, predictor: Predictor, of_design: list[warnings.WarningMessage
     setting, array = job.setting, job.design.array
     try:
         with _recorded_warnings() as of_run:
-            places = [*setting.span, setting.at]
             result = closed_loop(
                 setting.wec,
                 copy.deepcopy(job.controller),
-                make_waves(job.design.sea, array, places, setting.duration, job.seed),
+                make_waves(job.design.sea, array, list(setting.span), setting.duration, job.seed),
                 array,
                 predictor=predictor,
                 noise=setting.noise,

@@ -8,7 +8,7 @@ from wavess._checks import positive
 from wavess._types import Array
 from wavess.loop.dynamics import Dynamics, resolvent
 from wavess.loop.limits import check_limits, gain
-from wavess.loop.protocol import check_horizon
+from wavess.loop.protocol import check_horizon, signal
 from wavess.wec.device import Wec
 
 
@@ -73,9 +73,18 @@ class Latching:
         self._way = np.ones(len(self.damping))  # the sign of the present swing, or of the next
 
     def step(self, position: ArrayLike, velocity: ArrayLike, f_exc: ArrayLike) -> Array:
-        """Return the force, in N, for each PTO; see `Controller.step` for the arguments."""
-        speed = np.atleast_1d(velocity) @ self._pto
-        push = self._share @ np.reshape(f_exc, (len(self._pto), -1))
+        """Return the force, in N, for each PTO to hold until the next step.
+
+        Parameters
+        ----------
+        position, velocity : array_like
+            Measured now, one per degree of freedom, in m and m/s.
+        f_exc : array_like
+            The excitation force now and 1 to `horizon` steps ahead, in N.
+        """
+        dofs = len(self._pto)
+        speed = signal("velocity", velocity, dofs) @ self._pto
+        push = self._share @ signal("f_exc", f_exc, dofs, self.horizon + 1).reshape(dofs, -1)
         each = np.arange(len(speed))
         ahead, beyond = push[each, self._lead], push[each, self._lead + 1]
 

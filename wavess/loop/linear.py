@@ -9,7 +9,7 @@ from wavess._limits import MPC_VARIABLES
 from wavess._types import Array
 from wavess.loop.dynamics import Dynamics
 from wavess.loop.limits import check_limits, per_pto
-from wavess.loop.protocol import check_horizon, controller_inputs
+from wavess.loop.protocol import check_horizon, controller_inputs, signal
 from wavess.loop.seas import SeaState
 from wavess.loop.tuning import Tuner, is_stable
 from wavess.lti.blocks import indexed
@@ -33,10 +33,21 @@ class LinearController:
         self.weights = np.zeros((self._dynamics.ptos, 0))
 
     def step(self, position: ArrayLike, velocity: ArrayLike, f_exc: ArrayLike = ()) -> Array:
-        """Return the force, in N, for each PTO; see `Controller.step` for the arguments."""
-        force = self._gain() @ np.concatenate([position, velocity, f_exc], axis=None)
+        """Return the force, in N, for each PTO to hold until the next step.
+
+        Parameters
+        ----------
+        position, velocity : array_like
+            Measured now, one per degree of freedom, in m and m/s.
+        f_exc : array_like
+            The excitation force now and 1 to `horizon` steps ahead, in N, if there is a horizon.
+        """
+        dofs = self._dynamics.dofs
+        seen = [signal("position", position, dofs), signal("velocity", velocity, dofs)]
+        if self.horizon is not None:
+            seen.append(signal("f_exc", f_exc, dofs, self.horizon + 1))
         most = self.limits.get("force", np.inf)
-        return force.clip(-most, most)
+        return (self._gain() @ np.concatenate(seen)).clip(-most, most)
 
     def system(self) -> control.StateSpace:
         """Return the controller without its clipping, as a labelled block."""

@@ -6,14 +6,14 @@ import control
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wavess._checks import positive, real_array, warn
+from wavess._checks import positive, warn
 from wavess._limits import MPC_VARIABLES
 from wavess._types import Array
 from wavess.loop.condensed import Affine, condense
 from wavess.loop.dynamics import Dynamics
 from wavess.loop.estimator import StateEstimator, check_motion_noise
 from wavess.loop.limits import check_limits, gain
-from wavess.loop.protocol import check_horizon
+from wavess.loop.protocol import check_horizon, signal
 from wavess.loop.qp import RecedingQP
 from wavess.wec.device import Wec
 
@@ -126,7 +126,7 @@ class MPC:
             (dofs, horizon + 1), or flat as a predictor block gives it.
         """
         dofs = self._dynamics.dofs
-        motion = [_vector("position", position, dofs), _vector("velocity", velocity, dofs)]
+        motion = [signal("position", position, dofs), signal("velocity", velocity, dofs)]
         state = self._estimator.correct(np.concatenate(motion))
         force = self.plan(state, f_exc)[:, 0]
         self._estimator.advance(state, force, np.reshape(f_exc, (dofs, -1)))
@@ -145,8 +145,8 @@ class MPC:
             As for `step`.
         """
         dynamics = self._dynamics
-        state = _vector("state", state, len(dynamics.A))
-        preview = _vector("f_exc", f_exc, dynamics.dofs, self.horizon + 1)
+        state = signal("state", state, len(dynamics.A))
+        preview = signal("f_exc", f_exc, dynamics.dofs, self.horizon + 1)
         known = np.concatenate([state, preview, self._force])
         solution, outcome = self._qp.solve(self._gradient @ known, self._offset @ known)
         self.outcomes[outcome] += 1
@@ -175,15 +175,15 @@ class MPC:
 
         force = np.eye(size, columns(cost).shape[1])
         change = force - np.roll(force, -ptos, axis=1)
-        signals = {  # each with the force that it takes to produce one unit of it
+        limited = {  # each with the force that it takes to produce one unit of it
             "force": (force, 1.0),
             "force_rate": (change / dt, 1 / omega),
             "stroke": (columns(self.matrices.stroke), inertia * omega**2),
             "velocity": (columns(self.matrices.velocity), inertia * omega),
         }
-        as_forces = [signals[name][1] * limit for name, limit in self.limits.items()]
-        unit = np.min(as_forces, axis=0) if as_forces else np.full(ptos, np.inf)
-        unit = np.where(np.isfinite(unit), unit, inertia * omega**2)
+        as_forces = [limited[name][1] * limit for name, limit in self.limits.items()]
+        # The tightest limit sets the scale; failing that, the force of a stroke of 1 m or rad.
+        unit = np.min([*as_forces, inertia * omega**2], axis=0)
         self._unit = np.tile(unit, horizon)
         energy = np.mean(unit**2 / (inertia * omega**2))
 
@@ -198,21 +198,11 @@ class MPC:
             )
 
         limits = {"force": np.full(ptos, np.inf), **self.limits}
-        scale = np.concatenate([np.tile(signals[name][1] / unit, horizon) for name in limits])
-        rows = np.vstack([signals[name][0] for name in limits]) * scale[:, None]
+        scale = np.concatenate([np.tile(limited[name][1] / unit, horizon) for name in limits])
+        rows = np.vstack([limited[name][0] for name in limits]) * scale[:, None]
         bound = np.concatenate([np.tile(limit, horizon) for limit in limits.values()]) * scale
         soft = np.repeat([name in {"stroke", "velocity"} for name in limits], size)
         self._offset = rows[:, size:].copy()
         self._qp = RecedingQP(
             hessian, rows[size:, :size] * self._unit, bound.clip(max=_UNLIMITED), soft, ptos
         )
-
-
-def _vector(name: str, values: ArrayLike, *shape: int) -> Array:
-    """Return finite `values`, given flat or in `shape`, as a vector."""
-    array = np.asarray(values)
-    if array.dtype != float or not np.isfinite(array).all():
-        array = real_array(name, values)
-    if np.atleast_1d(array).shape not in {shape, (np.prod(shape),)}:
-        raise ValueError(f"{name} must have the shape {shape}, not {array.shape}.")
-    return array.ravel()

@@ -46,13 +46,13 @@ def plot_run(run: "LoopResult", span: tuple[float, float] | None) -> Figure:
     energy.plot(run.time, np.cumsum(run.power) * run.dt, label="absorbed")
     energy.axvspan(time[0], time[-1], color="0.9", label="shown above")
 
-    labels = ["excitation (N)", "PTO force (N)", "stroke (m)", "power (W)", "energy (J)"]
+    labels = ["excitation [N]", "PTO force [N]", "stroke [m]", "power [W]", "energy [J]"]
     for ax, label in zip(figure.axes, labels, strict=True):
         ax.set(ylabel=label, xmargin=0)
         if ax is not stroke:
             ax.yaxis.set_major_formatter(EngFormatter())
         legend_above(ax)
-    energy.set_xlabel("time (s)")
+    energy.set_xlabel("time [s]")
     figure.suptitle(
         f"Mean power {_WATTS(run.mean_power)}, {run.share_of_limit:.0%} of the theoretical limit"
     )
@@ -88,7 +88,7 @@ def plot_power_matrices(matrices: dict[str, pd.DataFrame]) -> Figure:
             ax.text(column, row, text, ha="center", va="center", color=colour)
         ax.set_xticks(range(matrix.shape[1]), [f"{tp:g}" for tp in matrix.columns])
         ax.set_yticks(range(matrix.shape[0]), [f"{hs:g}" for hs in matrix.index])
-        ax.set(xlabel="peak period (s)", ylabel="significant height (m)")
+        ax.set(xlabel="peak period [s]", ylabel="significant height [m]")
         ax.set_title(literal(title), fontsize="medium")
-    figure.colorbar(image, ax=figure.axes, label=f"mean power ({name})")
+    figure.colorbar(image, ax=figure.axes, label=f"mean power [{name}]")
     return figure

@@ -1,4 +1,4 @@
-"""The excitation force over a controller's horizon, from gauges or from a baseline."""
+"""Designing the predictor from the gauges to the excitation force over a horizon."""
 
 from typing import TypeAlias
 
@@ -11,7 +11,6 @@ from wavess._types import Array
 from wavess.loop.protocol import check_horizon, preview_labels
 from wavess.loop.seas import SeaState, as_spectra
 from wavess.lti.blocks import block, matrices
-from wavess.lti.simulation import simulate
 from wavess.prediction.array import GaugeArray, check_array, check_noise
 from wavess.prediction.convolution import ConvolutionModel
 from wavess.prediction.kalman import KalmanModel
@@ -78,7 +77,7 @@ def force_preview(
     else:
         weight = getattr(model, "sea", None) if sea is None else as_spectra(sea)
         system = balanced_truncation(model, order=order, weight=weight, horizon=horizon).system
-    parts, chosen = matrices(system), _gauges_of(model, array)
+    parts, chosen = matrices(system), gauges_of(model, array)
     return block(
         parts._replace(B=parts.B @ chosen, D=parts.D @ chosen),
         array.dt,
@@ -143,24 +142,6 @@ def design_predictor(
     )
 
 
-def forecast_from_gauges(
-    predictor: WaveModel | control.StateSpace,
-    array: GaugeArray,
-    records: Array,
-    dofs: int,
-    horizon: int,
-) -> Array:
-    """Return (dofs * (horizon + 1), time); column k depends on the records up to k only."""
-    if isinstance(predictor, WaveModel):
-        return predictor.forecast(_gauges_of(predictor, array) @ records, horizon)
-    rows = preview_rows(predictor, dofs, horizon, array.dt)
-    if predictor.ninputs != len(array):
-        raise ValueError(
-            f"the predictor has {predictor.ninputs} inputs, but there are {len(array)} gauges."
-        )
-    return np.reshape(simulate(predictor, records).outputs, (predictor.noutputs, -1))[rows]
-
-
 def preview_rows(predictor: control.StateSpace, dofs: int, horizon: int, dt: float) -> list[int]:
     """Return which of a block's outputs make up the preview over `horizon`."""
     reach = max(predictor.noutputs // dofs - 1, 0)
@@ -170,9 +151,14 @@ def preview_rows(predictor: control.StateSpace, dofs: int, horizon: int, dt: flo
             f"{predictor.output_labels[:3]}. force_preview makes such a block."
         )
     if reach < horizon:
-        raise ValueError(f"the controller looks {horizon} steps ahead, the predictor only {reach}.")
+        raise ValueError(
+            f"the controller looks {horizon} steps ahead, the predictor only {reach}. "
+            f"Build it with horizon={horizon}."
+        )
     if not np.isclose(predictor.dt or 0, dt, atol=0):
-        raise ValueError(f"the predictor has dt = {predictor.dt} but the loop runs at {dt:g} s.")
+        raise ValueError(
+            f"the predictor has dt = {predictor.dt} but the loop runs at {dt:g} s. Use one dt."
+        )
     return [dof * (reach + 1) + step for dof in range(dofs) for step in range(horizon + 1)]
 
 
@@ -183,7 +169,7 @@ def check_wec(wec: Wec) -> Wec:
     return wec
 
 
-def _gauges_of(model: WaveModel, array: GaugeArray) -> Array:
+def gauges_of(model: WaveModel, array: GaugeArray) -> Array:
     """Return the matrix that picks the model's gauges out of the array's."""
     chosen = model.array.positions[:, None] == array.positions
     if not chosen.any(axis=1).all() or not np.isclose(model.array.dt, array.dt, atol=0):

@@ -2,13 +2,14 @@
 
 import math
 import re
-from typing import Protocol
+from collections.abc import Mapping
+from typing import Any, Protocol
 
 import control
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wavess._checks import whole
+from wavess._checks import real_array, whole
 from wavess._limits import HORIZON
 from wavess._types import Array
 from wavess.lti.blocks import indexed
@@ -30,6 +31,8 @@ class Controller(Protocol):
         A mapping from "force", "force_rate", "stroke" or "velocity" to the limit to report against.
     ``loss``
         PTO loss per force squared, in W/N^2, to report the net power.
+    ``outcomes``
+        A mapping with the counts of "softened" and "failed" steps since ``reset()``.
 
     Examples
     --------
@@ -57,6 +60,16 @@ def check_horizon(horizon: object, *, least: int = 0) -> int:
     steps = whole("horizon", horizon, least=least)
     HORIZON.check(steps, "the horizon", "Shorten it or lengthen dt.")
     return steps
+
+
+def signal(name: str, values: ArrayLike, *shape: int) -> Array:
+    """Return finite `values`, given flat or in `shape`, as a vector."""
+    array = np.asarray(values)
+    if array.dtype != float or not np.isfinite(array).all():
+        array = real_array(name, values)
+    if (array.shape or (1,)) not in {shape, (math.prod(shape),)}:
+        raise ValueError(f"{name} must have the shape {shape}, not {array.shape}.")
+    return array.ravel()
 
 
 def preview_labels(dofs: int, horizon: int | None) -> list[str]:
@@ -122,9 +135,23 @@ def as_controller(controller: Controller | control.StateSpace, dofs: int, dt: fl
     designed = getattr(controller, "dt", None) or dt
     if not math.isclose(designed, dt):
         raise ValueError(
-            f"the controller was designed for dt = {designed:g} s but the loop runs at {dt:g} s."
+            f"the controller was designed for dt = {designed:g} s but the loop runs at {dt:g} s. "
+            "Give it the gauges' dt."
         )
+    for name in ("limits", "outcomes"):
+        mapping_of(controller, name)
     return controller
+
+
+def mapping_of(controller: Controller, name: str) -> Mapping[str, Any]:
+    """Return one of the protocol's optional mappings, empty if the controller has none."""
+    value = getattr(controller, name, None)
+    if not isinstance(value, Mapping | None):
+        raise ValueError(
+            f"the loop reads controller.{name} as a dict, but it is {value!r}. Rename the "
+            "attribute, or see wavess.Controller for its keys."
+        )
+    return value or {}
 
 
 def horizon_of(controller: Controller) -> int | None:

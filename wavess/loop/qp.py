@@ -25,7 +25,7 @@ class RecedingQP:
     def __init__(
         self, hessian: Array, rows: Array, bound: Array, soft: Mask, per_step: int
     ) -> None:
-        self.hessian, self.rows, self.bound, self.soft = hessian, rows, bound, soft
+        self.hessian, self.rows, self.bound = hessian, rows, bound
         self._flags = (_SOFT * soft).astype(np.intc)
         place = np.arange(len(bound)).reshape(-1, len(hessian))
         self._one_step_on = np.hstack([place[:, per_step:], place[:, -per_step:]]).ravel()
@@ -42,7 +42,7 @@ class RecedingQP:
     def solve(self, gradient: Array, offset: Array) -> tuple[Array, Outcome]:
         """Return the minimiser and how it was reached; it means nothing if that is "failed"."""
         solution, outcome = self._attempt(gradient, offset)
-        if outcome == "failed":
+        if outcome == "failed":  # once more, now from cold
             solution, outcome = self._attempt(gradient, offset)
         return solution, outcome
 

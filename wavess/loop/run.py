@@ -5,23 +5,22 @@ from time import perf_counter
 
 import control
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from wavess._checks import non_negative, number, positive, warn
-from wavess._limits import VALUES
+from wavess._checks import non_negative, positive, warn
+from wavess._limits import SAMPLES, VALUES
 from wavess._progress import progress_bar
 from wavess._types import Array, Seed
-from wavess.loop.autoregressive import autoregressive_forecast
+from wavess.loop import forecasts
 from wavess.loop.dynamics import Dynamics
 from wavess.loop.estimator import check_motion_noise
 from wavess.loop.limits import UNITS, check_limits, gain
 from wavess.loop.plants import SUBSTEPS, TruePlant
 from wavess.loop.power_limit import power_limit
-from wavess.loop.preview import Predictor, check_wec, design_predictor, forecast_from_gauges
-from wavess.loop.protocol import Controller, as_controller, horizon_of
+from wavess.loop.preview import Predictor, check_wec, design_predictor
+from wavess.loop.protocol import Controller, as_controller, horizon_of, mapping_of
 from wavess.loop.result import LoopResult
-from wavess.loop.seas import SeaState, check_site, make_waves
+from wavess.loop.seas import SeaState, body_places, check_site, make_waves
 from wavess.prediction.array import GaugeArray, check_array, check_noise
 from wavess.waves.field import WaveField
 from wavess.wec.device import Wec
@@ -98,7 +97,7 @@ def closed_loop(
     dynamics, dt = Dynamics.of(check_wec(wec)), check_array(array).dt
     controller = as_controller(controller, dynamics.dofs, dt)
     horizon = horizon_of(controller)
-    limits = check_limits(dynamics.ptos, **getattr(controller, "limits", {}))
+    limits = check_limits(dynamics.ptos, **mapping_of(controller, "limits"))
     loss = gain("loss", getattr(controller, "loss", 0.0), dynamics.ptos)
     sensors = check_motion_noise(motion_noise, dynamics.dofs)
     true_plant = TruePlant(dynamics, plant, dt)
@@ -113,7 +112,7 @@ def closed_loop(
     if isinstance(sea, WaveField):
         waves, state = sea, None
     else:
-        waves, state = make_waves(sea, array, [number("at", at)], steps * dt, seed), sea
+        waves, state = make_waves(sea, array, body_places(wec, at), steps * dt, seed), sea
     records = array.measure(waves, noise=noise, seed=seed)
     fine = _true_force(wec, at, waves, steps + 1 + (horizon or 0))
     f_exc = fine[:, ::SUBSTEPS]
@@ -128,21 +127,18 @@ def closed_loop(
             wec, array, predictor, horizon=horizon, sea=state, noise=noise, order=order, at=at
         )
         if not isinstance(source, str):
-            previews = forecast_from_gauges(source, array, records, dynamics.dofs, horizon)
+            previews = forecasts.from_gauges(source, array, records, dynamics.dofs, horizon)
         elif source == "perfect":
-            previews = sliding_window_view(f_exc[:, : steps + horizon], steps, axis=1)
+            previews = forecasts.true_future(f_exc[:, : steps + horizon], horizon)
         else:
             share = check_noise(array, noise).mean() / (records.std() or 1)
-            level = share * f_exc[:, :steps].std(axis=1)
-            measured = force_random.normal(f_exc[:, :steps], level[:, None])
-            previews = np.array([autoregressive_forecast(row, horizon) for row in measured])
-        previews = previews.reshape(dynamics.dofs, horizon + 1, steps)
+            previews = forecasts.from_own_past(f_exc[:, :steps], horizon, share, force_random)
 
     errors = motion_random.normal(0, sensors, (steps, len(sensors)))
     motion, f_pto, solve_times = _step_through(controller, true_plant, fine, previews, errors)
     position, velocity = np.split(motion, 2)
     stroke = dynamics.pto.T @ position
-    outcomes = getattr(controller, "outcomes", {})
+    outcomes = mapping_of(controller, "outcomes")
     time = waves.time
     result = LoopResult(
         time=time,
@@ -169,7 +165,9 @@ def closed_loop(
 
 def count_steps(duration: float | None, settle: float, dt: float) -> int:
     """Return the steps of a run, of which some must come after `settle`."""
-    steps = round(positive("duration", duration) / dt)
+    length = positive("duration", duration) / dt
+    SAMPLES.check(min(length, 1e18), "the run", "Shorten the duration or lengthen dt.")
+    steps = round(length)
     if (steps - 1) * dt <= non_negative("settle", settle):
         raise ValueError(
             f"duration is {duration:g} s, which leaves under two steps of {dt:g} s after settle = "

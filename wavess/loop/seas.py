@@ -63,6 +63,11 @@ def height_and_period(sea: SeaState) -> tuple[float, float]:
     return float(f"{spectra.hs:.3g}"), float(f"{highest.tp:.3g}")
 
 
+def body_places(wec: Wec, at: float) -> list[float]:
+    """Return where the waves push on a device that stands at `at`, in m."""
+    return [target.at for target in wec.excitation(at)]
+
+
 def make_waves(
     sea: SeaState, array: GaugeArray, places: list[float], duration: float, seed: Seed
 ) -> WaveField:

@@ -19,7 +19,7 @@ from wavess.loop.jobs import Design, Job, Setting, failure, run_jobs
 from wavess.loop.preview import METHODS, MODELS, check_wec
 from wavess.loop.protocol import Controller, as_controller, horizon_of
 from wavess.loop.run import count_steps
-from wavess.loop.seas import SeaState, height_and_period
+from wavess.loop.seas import SeaState, body_places, height_and_period
 from wavess.loop.sweep_result import LABELS, SweepResult, tabulate
 from wavess.loop.workers import count_workers, run_batches
 from wavess.prediction.array import GaugeArray, check_array
@@ -61,7 +61,7 @@ def sweep(
 ) -> SweepResult:
     """Run `closed_loop` for every combination, in parallel, and tabulate the figures.
 
-    A sea and a seed give the same waves in every case, so cases differ by their design alone.
+    A sea and a seed give the same waves in all cases of one dt, so these differ by design alone.
     The numbers do not depend on where they ran. A case that fails gets its error in the table.
 
     Parameters
@@ -113,8 +113,9 @@ def sweep(
     for array in arrays.values():
         count_steps(duration, settle, check_array(array).dt)
     ends = [end for array in arrays.values() for end in array.span]
+    ends += body_places(check_wec(wec), at)
     options = {"settle": settle, "plant": plant, "motion_noise": motion_noise}
-    setting = Setting(check_wec(wec), duration, (min(ends), max(ends)), noise, at, options)
+    setting = Setting(wec, duration, (min(ends), max(ends)), noise, at, options)
 
     rows, jobs, figures = [], {}, {}
     shared = fingerprint(setting)
@@ -156,7 +157,7 @@ class _Entry(NamedTuple):
 def _enter(maker: Any, sea: SeaState, wec: Wec, array: GaugeArray) -> _Entry | dict:
     """Return the controller for one sea, or the figures of the cases that fail for want of it."""
     try:
-        is_ready = isinstance(maker, control.StateSpace) or hasattr(maker, "step")
+        is_ready = isinstance(maker, control.InputOutputSystem) or hasattr(maker, "step")
         controller = copy.deepcopy(maker) if is_ready else maker(sea)
         runnable = as_controller(controller, len(wec.pto), array.dt)
         if hasattr(runnable, "reset"):  # so that earlier runs leave no mark on the digest

@@ -49,7 +49,7 @@ def run_batches(
         while queue or running:
             while queue and idle:
                 pool, batch = idle.pop(), queue.popleft()
-                running[pool.submit(function, batch)] = pool, batch
+                running[_submit(pool, function, batch)] = pool, batch
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 pool, batch = running.pop(future)
                 error = future.exception()
@@ -63,12 +63,23 @@ def run_batches(
                 else:
                     yield batch[0], error
     finally:
-        for pool in [*idle, *(pool for pool, _ in running.values())]:
+        for pool, _ in running.values():
+            _close(pool, busy=True)
+        for pool in idle:
             _close(pool)
 
 
-def _close(pool: Executor) -> None:
+def _submit(pool: Executor, function: Callable, batch: list) -> Future:
+    try:
+        return pool.submit(function, batch)
+    except Exception as error:  # Dask pickles here, where local pools report it in the future
+        failed: Future = Future()
+        failed.set_exception(error)
+        return failed
+
+
+def _close(pool: Executor, *, busy: bool = False) -> None:
     if isinstance(pool, loky.ProcessPoolExecutor):
-        pool.shutdown(kill_workers=True)
+        pool.shutdown(kill_workers=busy)
     else:
         pool.shutdown(wait=False)

@@ -8,7 +8,8 @@ from wavess._checks import non_negative, number, positive, real_array
 from wavess._types import Array, ComplexArray
 from wavess.waves.response import Response
 from wavess.wec.dofs import force_unit, signal_names
-from wavess.wec.excitation import ExcitationKernel, convolve_waves, force_gains, sample_kernel
+from wavess.wec.excitation import ExcitationKernel, convolve_waves, sample_kernel
+from wavess.wec.force_gain import force_gains
 from wavess.wec.hydro import Hydro, square_matrix
 from wavess.wec.mechanics import frequency_ranges, given_or_stated, passive_matrix, pto_matrix
 from wavess.wec.radiation import fit_radiation

@@ -1,4 +1,4 @@
-"""The wave force as a smooth function of frequency, and as a two-sided kernel in time."""
+"""The wave force as a two-sided kernel in time, and its convolution with records."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,76 +7,21 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.fft import irfft, next_fast_len
-from scipy.interpolate import BSpline, splrep
 from scipy.signal import oaconvolve
 
 from wavess import _limits
 from wavess._checks import frozen, non_negative, real_array, warn
-from wavess._types import Array, ComplexArray
+from wavess._types import Array
 from wavess.waves.response import PROGRESSIVE, REGRESSIVE
+from wavess.wec.force_gain import ForceGain
 from wavess.wec.hydro import Hydro
-from wavess.wec.screening import Screening, neighbour_misfit
 from wavess.wec.symmetry import travel
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_SCATTER = 0.005  # relative; phases rounded to degrees have this much
-_FADE = 0.2  # width of the fade, as a share of the last trusted frequency
 _MISSED_ENERGY = 0.01
 _TAIL = 1e-7  # share of a kernel's energy that is cut from each end
-
-
-class ForceGain:
-    """A smooth force per metre of elevation, through the given samples and fading after them."""
-
-    def __init__(self, omega: Array, force: ComplexArray) -> None:
-        self.last = float(omega[-1])
-        self._hartley = _smooth_hartley(omega / self.last, force)
-        end, before = self._inside(np.array([1, 1 - 1e-6]))
-        growth = (1 - before / end) / 1e-6 if end else 0j
-        self._growth = complex(min(growth.real, 1 / _FADE), growth.imag)
-
-    def __call__(self, omega: Array) -> ComplexArray:
-        scaled = np.asarray(omega) / self.last
-        past = np.clip(scaled - 1, 0, 30 * _FADE)
-        fade = np.exp(self._growth * past - (past / _FADE) ** 2)
-        return self._inside(np.minimum(scaled, 1)) * fade
-
-    def _inside(self, scaled: Array) -> ComplexArray:
-        return ((1 + 1j) * self._hartley(scaled) + (1 - 1j) * self._hartley(-scaled)) / 2
-
-
-def force_gains(hydro: Hydro, dof: int, screening: Screening) -> tuple[ForceGain, ForceGain]:
-    """Return the gains on the progressive and regressive elevation at the body's own centre."""
-    # Past the band, the first fault marks where the mesh gives out.
-    trusted = screening.usable & ~np.logical_or.accumulate(~screening.usable & ~screening.band)
-    omega = hydro.omega[trusted]
-    lag = travel(omega, hydro.centres[[dof]], depth=hydro.depth, gravity=hydro.gravity)[:, 0]
-    return (
-        ForceGain(omega, hydro.excitation[trusted, dof] / lag),
-        ForceGain(omega, hydro.regressive_excitation[trusted, dof] * lag),
-    )
-
-
-def _smooth_hartley(x: Array, force: ComplexArray) -> BSpline:
-    """Return Re X + Im X from -1 to 1, without the samples' scatter, which would ring in time.
-
-    A real kernel has X(-omega) = conj X(omega). So this one real function holds both parts, and
-    is carried smoothly through zero frequency, where files have no data.
-    """
-    size = np.abs(force).max() or 1.0
-    weight = 1 / (np.abs(force) + 0.02 * size)
-    scatter = np.clip(np.median(neighbour_misfit(x, force)[0] * weight), 1e-4, _MOST_SCATTER)
-    knots_and_coefficients, *_ = splrep(
-        np.r_[-x[::-1], x],
-        np.r_[(force.real - force.imag)[::-1], force.real + force.imag],
-        np.r_[weight[::-1], weight],
-        k=5,
-        s=2 * x.size * scatter**2,
-        full_output=True,
-    )
-    return BSpline(*knots_and_coefficients)
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,9 +83,8 @@ def sample_kernel(
     kernels = np.fft.fftshift(irfft(np.array(spectra) * taper, size), axes=-1) / dt
 
     energy = (kernels**2).sum(axis=0).cumsum(axis=-1)
-    alive = ((energy > _TAIL * energy[:, -1:]) & (energy < (1 - _TAIL) * energy[:, -1:])).any(
-        axis=0
-    )
+    total = energy[:, -1:]
+    alive = ((energy > _TAIL * total) & (energy < (1 - _TAIL) * total)).any(axis=0)
     alive[size // 2 - 1 : size // 2 + 2] = True
     first, last = np.flatnonzero(alive)[[0, -1]]
     time = (np.arange(first, last + 1) - size // 2) * dt

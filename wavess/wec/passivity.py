@@ -10,7 +10,7 @@ from scipy.linalg import block_diag, eigvals, null_space
 from scipy.optimize import nnls
 
 from wavess._types import Array, ComplexArray
-from wavess.wec.sections import basis, realise, weigh
+from wavess.wec.sections import basis, realise, triangular_factor, weigh
 
 _ROUNDS = 25
 _MARGIN = 1e-4  # of the peak damping: lets the cuts end, and outlasts rounding
@@ -47,7 +47,7 @@ class ResidueFit:
         for i, j in zip(*self._upper, strict=True):
             rows = weigh(np.column_stack([functions, response[:, i, j]]), weights[:, i, j])
             ridge = _RIDGE * np.eye(size, size + 1)
-            triangle = np.linalg.qr(np.vstack([rows, ridge]), mode="r")[:size]
+            triangle = triangular_factor(np.vstack([rows, ridge]))[:size]
             spread.append(np.linalg.inv(triangle[:, :size]))
             best.append(spread[-1] @ triangle[:, size])
         self._best, self._spread = np.array(best), np.array(spread)

@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from wavess._figures import legend_above, literal, stacked_axes
+from wavess._types import Array, Mask
 from wavess.wec.dofs import force_unit, is_rotation
 from wavess.wec.excitation import ExcitationKernel
 from wavess.wec.radiation import RadiationFit
@@ -23,18 +24,13 @@ def plot_radiation(fit: RadiationFit) -> Figure:
     curve, at_samples = fit.impedance(fine), fit.impedance(omega)
     for i, dof in enumerate(hydro.dofs):
         mass_ax, damping_ax, error_ax = axes[3 * i : 3 * i + 3]
-        added_mass, damping, used = (
-            hydro.added_mass[:, i, i],
-            hydro.damping[:, i, i],
-            fit.used[:, i],
-        )
+        added_mass, damping = hydro.added_mass[:, i, i], hydro.damping[:, i, i]
+        used = fit.used[:, i]
         mass_unit, damping_unit = ("kg m²", "N m s") if is_rotation(dof) else ("kg", "N s/m")
-        _samples(mass_ax, omega, added_mass, used)
-        mass_ax.plot(fine, curve[:, i, i].imag / fine, "k", lw=1, label="fit")
-        mass_ax.set_ylabel(f"added mass, {mass_unit}")
-        _samples(damping_ax, omega, damping, used)
-        damping_ax.plot(fine, curve[:, i, i].real, "k", lw=1)
-        damping_ax.set_ylabel(f"damping, {damping_unit}")
+        _compare(mass_ax, omega, added_mass, used, fine, curve[:, i, i].imag / fine)
+        mass_ax.set_ylabel(f"added mass [{mass_unit}]")
+        _compare(damping_ax, omega, damping, used, fine, curve[:, i, i].real)
+        damping_ax.set_ylabel(f"damping [{damping_unit}]")
 
         shown = used & (omega <= fit.band[1])
         error = np.abs(at_samples[:, i, i] - damping - 1j * omega * added_mass)
@@ -42,7 +38,7 @@ def plot_radiation(fit: RadiationFit) -> Figure:
             error_ax.plot(omega[shown], 100 * error[shown] / damping[shown].max(), ".", ms=3)
         else:
             error_ax.text(0.5, 0.5, "makes no waves", ha="center", transform=error_ax.transAxes)
-        error_ax.set(xlabel="frequency, rad/s", ylabel="error, % of peak damping", ylim=(0, None))
+        error_ax.set(xlabel="frequency [rad/s]", ylabel="error [% of peak damping]", ylim=(0, None))
         mass_ax.set_title(literal(dof), loc="left")
     for ax in axes:
         ax.axvspan(*fit.band, color="C0", alpha=0.07, lw=0, label="wave band")
@@ -56,11 +52,14 @@ def plot_radiation(fit: RadiationFit) -> Figure:
     return figure
 
 
-def _samples(ax: Axes, omega: np.ndarray, values: np.ndarray, used: np.ndarray) -> None:
+def _compare(ax: Axes, omega: Array, values: Array, used: Mask, fine: Array, fit: Array) -> None:
     ax.plot(omega[used], values[used], "o", ms=3, alpha=0.6, label="coefficients")
+    ax.plot(fine, fit, "k", lw=1, label="fit")
     if not used.all():
-        # Spikes may be far off the scale of everything else.
-        ax.plot(omega[~used], values[~used], "C3x", ms=4, label="left out", scaley=False)
+        # Spikes may be far off the scale of everything else, so they are drawn at its edge.
+        low, high = ax.set_ylim(ax.get_ylim())
+        shown = np.clip(values[~used], low, high)
+        ax.plot(omega[~used], shown, "C3x", ms=4, label="left out", clip_on=False)
 
 
 def plot_kernel(kernel: ExcitationKernel) -> Figure:
@@ -70,11 +69,11 @@ def plot_kernel(kernel: ExcitationKernel) -> Figure:
         ax.plot(kernel.time, kernel.progressive[i], label="progressive")
         ax.plot(kernel.time, kernel.regressive[i], "--", label="regressive")
         ax.axvspan(kernel.time[0], 0, color="C3", alpha=0.07, lw=0, label="needs preview")
-        ax.set_ylabel(f"kernel, {force_unit(kernel.dofs[i])}/(m s)")
+        ax.set_ylabel(f"kernel [{force_unit(kernel.dofs[i])}/(m s)]")
         title = f"{literal(kernel.dofs[i])}: {100 * early:.0f} % of the energy before t = 0"
         ax.set_title(title, loc="left", fontsize="medium")
     size = np.abs(kernel.progressive) + np.abs(kernel.regressive)
     visible = kernel.time[size.max(axis=0) >= 0.003 * size.max()]
-    axes[-1].set(xlabel="time after the wave passes x = 0, s", xlim=1.2 * visible[[0, -1]])
+    axes[-1].set(xlabel="time after the wave passes x = 0 [s]", xlim=1.2 * visible[[0, -1]])
     legend_above(axes[0])
     return figure

@@ -14,18 +14,15 @@ from wavess._checks import frozen, real_array, warn
 from wavess._types import Array, ComplexArray
 from wavess.wec.dofs import signal_names
 from wavess.wec.hydro import Hydro
-from wavess.wec.passivity import ResidueFit, state_space
-from wavess.wec.screening import Screening, spans
-from wavess.wec.sections import basis, fit_sections
+from wavess.wec.order import OrderSearch
+from wavess.wec.screening import EXCLUDED, Screening, spans
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _FEWEST_SAMPLES = 8
-_MOST_SECTIONS = 10
 _DAMPING_FLOOR = 0.2  # of its peak: where there is less, errors count against this much
 _UNCOUPLED = 1e-3
-_WORTHWHILE = 0.8  # more states must cut the error to this share
 _POOR = 0.03
 
 
@@ -110,31 +107,28 @@ def fit_radiation(
     used = np.column_stack([screening.usable for screening in screenings])
     band = np.column_stack([screening.band for screening in screenings])
     peaks = np.array([screening.peak_damping for screening in screenings])
-    _check_sampling(hydro, (used & band).sum(axis=0))
+    _check_sampling(hydro, screenings)
     notes = _fault_notes(hydro, screenings)
 
     data = _symmetric(hydro.damping + 1j * omega[:, None, None] * hydro.added_mass)
     admittance = np.linalg.inv(body + data)
     weights = _weights(omega, data, admittance, used, band, peaks)
 
-    stated = hydro.added_mass_inf
-    if stated is not None and not np.isfinite(stated).all():
-        stated = None
+    stated = np.full((n, n), np.nan) if hydro.added_mass_inf is None else hydro.added_mass_inf
     # What makes no waves has the same added mass at every frequency.
     added_mass_inf = _symmetric(np.median(hydro.added_mass, axis=0))
     A, B, C = np.empty((0, 0)), np.empty((0, n)), np.empty((n, 0))
-    error, estimated = 0.0, []
+    error = 0.0
     for group in _coupled_groups(hydro, used & band, peaks):
         block = np.ix_(group, group)
-        problem = _Problem(omega, data[:, *block], weights[:, group], peaks[group])
-        fit = problem.solve(None if stated is None else _symmetric(stated)[block], tol)
+        given = _symmetric(stated[block]) if np.isfinite(stated[block]).all() else None
+        search = OrderSearch(omega, data[:, group][:, :, group], weights[:, group], peaks[group])
+        fit = search.run(given, tol)
         spread = np.eye(n)[group]
         A, B, C = block_diag(A, fit.A), np.vstack([B, fit.B @ spread]), np.c_[C, spread.T @ fit.C]
         added_mass_inf[block], error = fit.added_mass_inf, max(error, fit.error)
-        estimated += [hydro.dofs[dof] for dof in group if fit.estimated]
-    if estimated:
-        reason = "none is given" if stated is None else "the given one fits the other values badly"
-        notes.append(f"{', '.join(estimated)}: infinite-frequency added mass estimated; {reason}.")
+        if fit.estimated:
+            notes.append(_estimate_note([hydro.dofs[i] for i in group], fit.added_mass_inf, given))
 
     fitted = np.linalg.inv(body + _impedance(A, B, C, added_mass_inf, omega))
     rows = used.all(axis=1) & band[:, peaks > 0].any(axis=1) if peaks.any() else band[:, 0]
@@ -150,75 +144,6 @@ def fit_radiation(
     return RadiationFit(
         A, B, C, added_mass_inf, error, float(misfit.max()), edges, used, tuple(notes), hydro
     )
-
-
-@dataclass(frozen=True)
-class _GroupFit:
-    A: Array
-    B: Array
-    C: Array
-    added_mass_inf: Array
-    estimated: bool
-    error: float
-
-
-class _Problem:
-    """One coupled group, scaled so that its band ends at 1 and each damping peaks at 1."""
-
-    def __init__(self, omega: Array, data: ComplexArray, weights: ComplexArray, peaks: Array):
-        self.top = omega[(weights.imag > 0).any(axis=1)].max()
-        self.scale = np.sqrt(np.outer(peaks, peaks))
-        self.omega, self.data = omega / self.top, data / self.scale
-        real, imag = (np.sqrt(w[:, :, None] * w[:, None, :]) for w in (weights.real, weights.imag))
-        self.weights = real + 1j * imag
-        self.samples = (weights.imag > 0).sum(axis=0).min()
-
-    def solve(self, added_mass_inf: Array | None, tol: float) -> _GroupFit:
-        """Return the smallest fit within `tol`, or past which more states stop paying."""
-        best = None
-        for count in range(1, min(_MOST_SECTIONS, self.samples // 3) + 1):
-            sections = self._sections(count)
-            for mass in [None] if added_mass_inf is None else [added_mass_inf, None]:
-                # A stated mass gives way only to a far better fit.
-                handicap = 2 if mass is None and added_mass_inf is not None else 1
-                needed = np.inf if best is None else max(_WORTHWHILE * score, tol)
-                fit = self._fit(sections, mass, needed / handicap)
-                if fit is not None:
-                    best, score = fit, handicap * fit.error
-                    if score <= tol:
-                        return best
-        assert best is not None
-        return best
-
-    def _sections(self, count: int) -> Array:
-        # A passive matrix shows every pole on its diagonal.
-        responses, weights = (np.einsum("wii->wi", array) for array in (self.data, self.weights))
-        return fit_sections(self.omega, responses, weights, count)
-
-    def _fit(self, sections: Array, stated: Array | None, needed: float) -> _GroupFit | None:
-        """Return the passive fit on these poles if its error is below `needed`."""
-        known = 0 * self.scale if stated is None else stated * self.top / self.scale
-        s = 1j * self.omega[:, None, None]
-        kernel = self.data - s * known
-        fit = ResidueFit(sections, self.omega, kernel, self.weights, free_mass=stated is None)
-
-        def error() -> float:
-            model = np.tensordot(basis(sections, self.omega), fit.residues, axes=1) + s * fit.mass
-            in_band = self.weights.imag
-            squares = (np.abs(model - kernel) * in_band) ** 2
-            return float(
-                np.sqrt(squares.sum(axis=0) / np.maximum((in_band > 0).sum(axis=0), 1)).max()
-            )
-
-        if error() > needed:  # passivity would cost time and only add to it
-            return None
-        fit.make_passive()
-        if error() > needed:
-            return None
-        A, B, C = state_space(sections, fit.residues)
-        root = np.sqrt(np.diag(self.scale) * self.top)
-        mass = (known + fit.mass) * self.scale / self.top
-        return _GroupFit(A * self.top, B * root, root[:, None] * C, mass, stated is None, error())
 
 
 def _weights(
@@ -253,7 +178,8 @@ def _coupled_groups(hydro: Hydro, trusted: np.ndarray, peaks: Array) -> list[np.
     return [radiating[labels == label] for label in range(count)]
 
 
-def _check_sampling(hydro: Hydro, counts: np.ndarray) -> None:
+def _check_sampling(hydro: Hydro, screenings: Sequence[Screening]) -> None:
+    counts = np.array([np.sum(screening.usable & screening.band) for screening in screenings])
     if counts.min() < _FEWEST_SAMPLES:
         raise ValueError(
             f"the coefficients are too sparse to fit: {hydro.dofs[counts.argmin()]} has "
@@ -261,6 +187,13 @@ def _check_sampling(hydro: Hydro, counts: np.ndarray) -> None:
             f"{_FEWEST_SAMPLES} are needed. Solve about 40, from well below the peak of the "
             "damping to where it has faded."
         )
+    for dof, screening in zip(hydro.dofs, screenings, strict=True):
+        if screening.resonance > hydro.omega[-1]:
+            warn(
+                f"{dof} resonates near {screening.resonance:.3g} rad/s, but the coefficients stop "
+                f"at {hydro.omega[-1]:.3g} rad/s, so the fit is extrapolated there. Solve up to "
+                f"{1.5 * screening.resonance:.2g} rad/s or more."
+            )
 
 
 def _fault_notes(hydro: Hydro, screenings: Sequence[Screening]) -> list[str]:
@@ -271,7 +204,7 @@ def _fault_notes(hydro: Hydro, screenings: Sequence[Screening]) -> list[str]:
         for fault, mask in faults.items():
             if mask.any():
                 notes.append(f"{dof}: {fault} at {spans(hydro.omega, mask)} left out.")
-            if (mask & screening.band).any() and fault != "excluded ranges":
+            if (mask & screening.band).any() and fault != EXCLUDED:
                 serious.append(f"{fault} in {dof} at {spans(hydro.omega, mask & screening.band)}")
     if serious:
         warn(
@@ -279,6 +212,14 @@ def _fault_notes(hydro: Hydro, screenings: Sequence[Screening]) -> list[str]:
             "choose the ranges yourself with exclude=."
         )
     return notes
+
+
+def _estimate_note(dofs: Sequence[str], estimate: Array, given: Array | None) -> str:
+    note = f"{', '.join(dofs)}: infinite-frequency added mass estimated"
+    if given is None:
+        return f"{note}; none is given."
+    change = np.abs(np.diag(estimate - given)).max() / np.abs(np.diag(estimate)).max()
+    return f"{note}, {100 * change:.2g} % from the given one, which suits the other values less."
 
 
 def _relative_error(fitted: ComplexArray, true: ComplexArray, band: np.ndarray) -> Array:

@@ -1,6 +1,5 @@
 """Which of a solver's frequencies can be trusted, and which of them matter."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,11 +9,14 @@ from scipy.ndimage import median_filter
 from wavess._types import Array, Mask
 from wavess.wec.hydro import Hydro
 
+IRREGULAR, EXCLUDED = "irregular-frequency spikes", "excluded ranges"
+
 _BAND_SHARE = 0.95  # of the area under the damping, against log frequency
 _BAND_MARGIN = 1.15
 _NEGATIVE = 1e-3  # of the peak damping; less than this is rounding
 _SPIKE_HEIGHT = 0.02  # of the peak damping
 _SPIKE_SHARPNESS = 0.3  # a resonance that the grid resolves stays below this
+_END_SHARPNESS = 0.7  # the same for the last sample, which has neighbours on one side only
 _SPIKE_SKIRT = 0.06  # relative distance in frequency over which a spike taints its neighbours
 _SILENT = 1e-5  # of the body's own inertia force
 
@@ -27,7 +29,8 @@ class Screening:
     spikes: Mask
     negative: Mask
     peak_damping: float  # 0 for a motion that makes no waves, such as a sphere's yaw
-    spike_kind: str = "irregular-frequency spikes"
+    resonance: float = 0.0  # a rough natural frequency, if it makes waves
+    spike_kind: str = IRREGULAR
 
     @property
     def usable(self) -> Mask:
@@ -35,7 +38,7 @@ class Screening:
 
 
 def screen(
-    hydro: Hydro, dof: int, mass: float, stiffness: float, exclude: Sequence[Array] | None
+    hydro: Hydro, dof: int, mass: float, stiffness: float, exclude: Array | None
 ) -> Screening:
     """Find the wave band and the faulty frequencies; ranges in `exclude` stand for the spikes."""
     omega = hydro.omega
@@ -51,14 +54,14 @@ def screen(
     band = omega <= max(top, 1.3 * resonance)
     peak = float(smooth[band].max())
 
-    kind = Screening.spike_kind if exclude is None else "excluded ranges"
     if exclude is None:
-        centres = _spike_frequencies(omega, added_mass - 1j * damping / omega, peak)
-        exclude = np.outer(centres, [1 - _SPIKE_SKIRT, 1 + _SPIKE_SKIRT]).tolist()
-    spikes = nowhere.copy()
-    for low, high in exclude:
-        spikes |= (low <= omega) & (omega <= high)
-    return Screening(band, spikes, (damping < -_NEGATIVE * peak) & ~spikes, peak, kind)
+        inertia = added_mass - 1j * damping / omega
+        spikes = find_spikes(omega, inertia, _SPIKE_HEIGHT * peak / omega)
+    else:
+        spikes = ((exclude[:, :1] <= omega) & (omega <= exclude[:, 1:])).sum(axis=0) > 0
+    negative = (damping < -_NEGATIVE * peak) & ~spikes
+    kind = IRREGULAR if exclude is None else EXCLUDED
+    return Screening(band, spikes, negative, peak, resonance, kind)
 
 
 def neighbour_misfit(x: Array, y: np.ndarray) -> tuple[Array, Array]:
@@ -75,20 +78,19 @@ def neighbour_misfit(x: Array, y: np.ndarray) -> tuple[Array, Array]:
     return np.abs(y - cubic[:, 0, 0]), np.abs(y[neighbours] - y[:, None]).max(axis=1)
 
 
-def _spike_frequencies(omega: Array, inertia: np.ndarray, peak: float) -> list[float]:
-    """Return where the complex added mass jumps more sharply than the grid can resolve."""
-    found = []
-    while omega.size >= 8:
-        misfit, spread = neighbour_misfit(omega, inertia)
-        sharp = (misfit > _SPIKE_SHARPNESS * spread) & (omega * misfit > _SPIKE_HEIGHT * peak)
+def find_spikes(omega: Array, values: np.ndarray, height: Array) -> Mask:
+    """Mark where `values` jump by over `height`, more sharply than the grid can resolve."""
+    spikes = np.zeros(omega.size, dtype=bool)
+    while (rest := np.flatnonzero(~spikes)).size >= 8:
+        misfit, spread = neighbour_misfit(omega[rest], values[rest])
+        sharp = (misfit > _SPIKE_SHARPNESS * spread) & (misfit > height[rest])
         # An end sample is extrapolated, so it misfits whenever a neighbour does.
-        sharp[[0, -1]] = False
+        sharp[0] = False
+        sharp[-1] &= not sharp[:-1].any() and misfit[-1] > _END_SHARPNESS * spread[-1]
         if not sharp.any():
             break
-        found.append(omega[np.argmax(misfit * sharp)])
-        clear = np.abs(omega / found[-1] - 1) > _SPIKE_SKIRT
-        omega, inertia = omega[clear], inertia[clear]
-    return found
+        spikes |= np.abs(omega / omega[rest[np.argmax(misfit * sharp)]] - 1) <= _SPIKE_SKIRT
+    return spikes
 
 
 def spans(omega: Array, mask: Mask) -> str:

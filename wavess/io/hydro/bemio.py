@@ -25,6 +25,7 @@ def read_bemio(file: h5py.File, stated: Stated) -> Solution:
     # The file's density is only BEMIO's default: nothing in it is multiplied by that.
     rho = stated.rho or _array(run, "rho", 1).item()
     gravity = _array(run, "g", 1).item()
+    depth = 0 if _is_text(run.get("water_depth")) else _array(run, "water_depth", 1).item()
     bodies = [file[name] for name in takewhile(file.__contains__, (f"body{i}" for i in count(1)))]
     if not bodies:
         raise ValueError("it has no group body1.")
@@ -55,9 +56,14 @@ def read_bemio(file: h5py.File, stated: Stated) -> Solution:
         time_sign=1,
         rho=rho,
         gravity=gravity,
-        depth=np.inf if _is_text(run.get("water_depth")) else _array(run, "water_depth", 1).item(),
+        depth=depth if depth > 0 else np.inf,
         notes=[FLOATS_FREELY],
     )
+    if stated.rho is None:
+        solution.notes.append(
+            f"The density is the file's {rho:g} kg/m^3, which BEMIO writes for any WAMIT run. "
+            "Pass rho= for another."
+        )
     if "hydro_coeffs/added_mass/inf_freq" in bodies[0]:
         solution.added_mass_inf = rho * stacked("added_mass/inf_freq", n)
     masses, stiffnesses = zip(*map(_statics, bodies, sizes), strict=True)

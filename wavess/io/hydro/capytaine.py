@@ -102,9 +102,10 @@ def _one_case(data: xr.Dataset, stated: Stated) -> xr.Dataset:
     if float(data.get("forward_speed", 0)) != 0:
         raise ValueError(f"its forward speed is {float(data.forward_speed):g} m/s; it must be 0.")
     _require(data, "wave_direction")
-    return data.expand_dims(
-        [name for name in (*_MATRIX, "wave_direction") if name not in data.dims]
-    )
+    axes = [*_MATRIX, "wave_direction"]
+    if "omega" in data.variables and data.omega.ndim == 0:
+        axes.append("omega")
+    return data.expand_dims([name for name in axes if name not in data.dims])
 
 
 def _frequencies(data: xr.Dataset) -> tuple[str, Array]:

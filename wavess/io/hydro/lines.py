@@ -7,6 +7,7 @@ from pathlib import Path
 from wavess.io.text import read_text
 
 _BARE_EXPONENT = re.compile(r"(?<=\d)(?=[+-]\d{3}$)")  # Fortran drops the E past 1e99
+_JOINT = re.compile(r"(?<=\d)(?=-\d*\.)")  # a minus sign fills the blank between two fields
 _EXPONENT = re.compile(r"[EeDd][+-]\d\d+$")
 
 
@@ -32,7 +33,7 @@ class Line:
         try:
             values = list(map(float, words))
         except ValueError:
-            values = [self._fortran(word) for word in words]
+            values = [self._fortran(part) for word in words for part in _JOINT.split(word)]
         if counts and len(values) not in counts:
             raise self.error(
                 f"expected {' or '.join(map(str, counts))} numbers but found {len(values)}; "

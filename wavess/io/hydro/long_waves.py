@@ -1,4 +1,4 @@
-"""Settling a file's time sign, and where its bodies stand, from how long waves must act.
+"""What the longest waves tell about a file: its time sign, its bodies' places, its stiffness.
 
 A body that is small against the wave feels the water's motion u through its own radiation
 impedance: its diffraction force is (damping + i omega added mass) u in exp(+i omega t).
@@ -12,6 +12,7 @@ from wavess.waves.dispersion import wave_number
 from wavess.wec.dofs import body_of, motion_of
 
 _LONG = 0.2  # omega damping / |excitation| up to which a wave counts as long
+_VERY_LONG = 0.005  # inertia over stiffness force, up to which a wave acts as a tide
 _CLEAR = 0.02  # rad; phases rounded to degrees are within 0.009
 
 
@@ -55,6 +56,24 @@ def locate_bodies(solution: Solution, heading: float, time_sign: int) -> dict[st
                     f"{body or 'The body'} stands at x = {distance:.4g} m, going by its phases."
                 )
     return centres
+
+
+def check_stiffness(solution: Solution) -> None:
+    """Warn of a heave stiffness that is not the force of a very long wave, as it must be."""
+    complete = (solution.omega > 0) & np.isfinite(solution.excitation).all(axis=(1, 2))
+    if solution.stiffness is None or solution.mass is None or not complete.any():
+        return
+    row = np.flatnonzero(complete)[solution.omega[complete].argmin()]
+    for i, dof in enumerate(solution.dofs):
+        stiffness, force = solution.stiffness[i, i], abs(solution.excitation[row, 0, i])
+        inertia = solution.omega[row] ** 2 * (solution.mass[i, i] + solution.added_mass[row, i, i])
+        very_long = motion_of(dof) == "heave" and 0 < inertia < _VERY_LONG * stiffness
+        if very_long and abs(force / stiffness - 1) > 4 * _VERY_LONG:
+            solution.doubt(
+                f"The stiffness in {dof} is {stiffness:.6g} N/m, but the longest wave's force "
+                f"shows {force:.6g} N/m. It may be for another density or mesh; pass stiffness= "
+                "to Wec."
+            )
 
 
 def _phasor(sign: int) -> str:

@@ -2,8 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import cycle, takewhile
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -11,81 +10,14 @@ from scipy.linalg import block_diag
 
 from wavess._types import Array
 from wavess.io.hydro.lines import FileError, Line, find_file, read_lines
+from wavess.io.hydro.nemoh_case import TO_OMEGA, Case
 from wavess.io.hydro.solution import FLOATS_FREELY, Solution
-from wavess.wec.dofs import RIGID, body_of, dof_name, is_rotation
-
-_TO_OMEGA = {"rad/s": lambda w: w, "hz": lambda f: 2 * np.pi * f, "s": lambda t: 2 * np.pi / t}
-
-
-@dataclass(frozen=True)
-class _Mode:
-    """A translation along, or a rotation about, an axis through a point."""
-
-    body: int
-    rotation: bool
-    axis: tuple[float, ...]
-    point: tuple[float, ...]
-
-
-class _Case:
-    """The entries of `Nemoh.cal`, which go by their order and not by their comments."""
-
-    def __init__(self, path: Path) -> None:
-        self._path = path
-        self._lines = (line for line in read_lines(path) if not re.match(r"\s*(--|!|#)", line.text))
-        self.rho, self.gravity, depth = (self._next(1)[1][0] for _ in range(3))
-        self.depth = depth if depth > 0 else np.inf
-        self.phase_origin = np.array(self._next(2)[1])
-        self.bodies = self._count()
-        self.motions: list[_Mode] = []
-        self.forces: list[_Mode] = []
-        for body in range(self.bodies):
-            self._skip(2)  # the mesh's name and size
-            self.motions += self._modes(body)
-            self.forces += self._modes(body)
-            self._skip(int(self._next(1)[1][0]))
-        line, values = self._next(3, most=4)
-        self.frequencies = line.index(values[-3])  # Nemoh 3 puts their unit first
-        line, (count, first, last) = self._next(3)
-        if count == 0:
-            raise line.error("no wave direction was solved, so there is no exciting force")
-        self.headings = np.linspace(first, last, line.index(count))
-
-    def _line(self) -> Line:
-        line = next(self._lines, None)
-        if line is None:
-            raise FileError(f"{self._path} ends before its load cases; it is cut short.")
-        return line
-
-    def _skip(self, count: int) -> None:
-        for _ in range(count):
-            self._line()
-
-    def _next(self, least: int, most: int | None = None) -> tuple[Line, list[float]]:
-        line = self._line()
-        words = line.text.partition("!")[0].replace(",", " ").split()
-        numeric = list(takewhile(lambda word: re.match(r"[+-]?\.?\d", word), words))
-        values = line.numbers(least, most or least, text=" ".join(numeric[: most or least]))
-        return line, values
-
-    def _count(self) -> int:
-        line, (value,) = self._next(1)
-        return line.index(value) if value else 0
-
-    def _modes(self, body: int) -> list[_Mode]:
-        modes = []
-        for _ in range(self._count()):
-            line, (kind, *values) = self._next(7)
-            if kind not in {1, 2}:
-                raise line.error(f"a mode must be 1 (translation) or 2 (rotation), not {kind:g}")
-            point = tuple(values[3:]) if kind == 2 else ()
-            modes.append(_Mode(body, kind == 2, tuple(values[:3]), point))
-        return modes
+from wavess.wec.dofs import body_of, is_rotation
 
 
 def read_nemoh(path: Path) -> Solution:
     """Read the run that the `Nemoh.cal` at `path` describes."""
-    case = _Case(path)
+    case = Case(path)
     if not case.motions or not set(case.motions) <= set(case.forces):
         raise FileError(f"{path}: each degree of freedom needs the same line among the forces.")
     rows = [case.forces.index(mode) for mode in case.motions]
@@ -93,6 +25,12 @@ def read_nemoh(path: Path) -> Solution:
     force_omega, forces = _zones(path, "ExcitationForce.tec", case, case.headings.size)
     if not np.allclose(omega, force_omega, rtol=1e-5):
         raise FileError(f"{path}: its two .tec files have different frequencies; run Nemoh again.")
+    if not np.allclose([omega.min(), omega.max()], case.omega_range, rtol=1e-3):
+        low, high = case.omega_range
+        raise FileError(
+            f"{path} asks for {low:.4g} to {high:.4g} rad/s, but its .tec files hold "
+            f"{omega.min():.4g} to {omega.max():.4g}; they come from another run."
+        )
     radiation = radiation[:, :, rows].swapaxes(1, 2)  # a zone is a motion, a column a force
     modulus, phase = np.moveaxis(forces[:, :, rows], -1, 0)
     solution = Solution(
@@ -101,7 +39,7 @@ def read_nemoh(path: Path) -> Solution:
         radiation[..., 1],
         modulus * np.exp(1j * phase),
         headings=case.headings,
-        dofs=_names(case),
+        dofs=case.dofs(),
         time_sign=-1,
         rho=case.rho,
         gravity=case.gravity,
@@ -120,7 +58,7 @@ def _find(folder: Path, subfolder: str, *names: str) -> Path | None:
     return next(filter(None, (find_file(name, *folders) for name in names)), None)
 
 
-def _zones(cal: Path, name: str, case: _Case, count: int) -> tuple[Array, Array]:
+def _zones(cal: Path, name: str, case: Case, count: int) -> tuple[Array, Array]:
     """Return the frequencies and the values, shape (frequencies, zones, forces, 2)."""
     path = _find(cal.parent, "results", name)
     if path is None:
@@ -147,11 +85,11 @@ def _zones(cal: Path, name: str, case: _Case, count: int) -> tuple[Array, Array]
             raise lines[start].error(f"{cal.name} has {heading:g} degrees for this zone")
     table = np.stack(zones, axis=1)
     with np.errstate(divide="ignore"):
-        omega = _TO_OMEGA[unit[1]](table[:, 0, 0])
+        omega = TO_OMEGA[unit[1]](table[:, 0, 0])
     return omega, table[:, :, 1:].reshape(case.frequencies, count, -1, 2)
 
 
-def _zone(title: Line, lines: Sequence[Line], case: _Case) -> Array:
+def _zone(title: Line, lines: Sequence[Line], case: Case) -> Array:
     width = 1 + 2 * len(case.forces)
     rows: list[list[float]] = []
     for line in lines:
@@ -172,17 +110,7 @@ def _zone(title: Line, lines: Sequence[Line], case: _Case) -> Array:
     return np.array(rows)
 
 
-def _names(case: _Case) -> list[str]:
-    names: list[str] = []
-    for index, mode in enumerate(case.motions, 1):
-        standard = sorted(mode.axis) == [0, 0, 1]
-        motion = RIGID[3 * mode.rotation + mode.axis.index(1)] if standard else f"mode{index}"
-        name = dof_name(f"body{mode.body + 1}", motion, bodies=case.bodies)
-        names.append(f"{name}{index}" if name in names else name)
-    return names
-
-
-def _add_statics(solution: Solution, folder: Path, case: _Case) -> None:
+def _add_statics(solution: Solution, folder: Path, case: Case) -> None:
     """Add what the mesh tool left: the stiffness, and the mass for translations."""
     stiffnesses, masses = [], []
     for body in range(case.bodies):

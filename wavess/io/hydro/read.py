@@ -12,7 +12,7 @@ from wavess._types import FilePath
 from wavess.io.hydro.bemio import is_bemio, read_bemio
 from wavess.io.hydro.capytaine import load_netcdf, read_capytaine
 from wavess.io.hydro.lines import FileError, find_file
-from wavess.io.hydro.long_waves import locate_bodies, settle_time_sign
+from wavess.io.hydro.long_waves import check_stiffness, locate_bodies, settle_time_sign
 from wavess.io.hydro.nemoh import read_nemoh
 from wavess.io.hydro.solution import Solution, Stated
 from wavess.io.hydro.wamit_numeric import read_wamit_numeric
@@ -84,6 +84,7 @@ def read_hydro(
     try:
         solution = _read(source, stated)
         _reconcile(solution, stated, heading)
+        check_stiffness(solution)
         sign = settle_time_sign(solution, heading, time_sign and int(time_sign))
         return solution.hydro(heading, sign, locate_bodies(solution, heading, sign))
     except FileError:

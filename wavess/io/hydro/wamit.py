@@ -1,6 +1,5 @@
-"""What WAMIT's formatted and numeric outputs share: the run's header and the scaling to SI."""
+"""What WAMIT's formatted and numeric outputs share: their tables, and the scaling to SI."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import product
@@ -11,33 +10,12 @@ from scipy.linalg import block_diag
 
 from wavess._types import Array
 from wavess.io.hydro.lines import FileError, Line
-from wavess.io.hydro.solution import FLOATS_FREELY, Solution, Stated, displaced_mass
-from wavess.wec.dofs import RIGID, body_of, dof_name, is_rotation
+from wavess.io.hydro.solution import FLOATS_FREELY, Solution, Stated
+from wavess.io.hydro.wamit_header import Header
+from wavess.wec.dofs import RIGID, dof_name, is_rotation
 
 _FOOT = 0.3048
 _STANDARD_GRAVITY = 9.81
-
-
-@dataclass
-class Body:
-    """One body's entries in the header, in the run's own units."""
-
-    place: Array
-    volume: float = np.nan
-    stiffness: Array = field(default_factory=lambda: np.full((6, 6), np.nan))
-    centre_of_gravity: Array = field(default_factory=lambda: np.zeros(3))
-    radii: Array | None = None  # printed only where WAMIT takes the body to float freely
-
-
-@dataclass
-class Header:
-    """The facts of a run that its numeric files leave out."""
-
-    gravity: float | None = None
-    length_scale: float | None = None
-    depth: float | None = None
-    bodies: list[Body] = field(default_factory=list)
-    periods: int = 0  # how many POTEN set out to solve
 
 
 @dataclass
@@ -54,47 +32,6 @@ def put(table: dict, key: tuple, value: object, line: Line) -> None:
     if key in table and str(table[key]) != str(value):
         raise line.error(f"the entry {key} appears twice with different values")
     table[key] = value
-
-
-def read_header(lines: Sequence[Line]) -> Header:
-    """Return the header of a `.out` or `.mmx` file."""
-    header = Header()
-    for index, line in enumerate(lines):
-        text = line.text
-        values = text.rpartition(":")[2]
-        if "Wave period" in text:
-            break
-        if found := re.search(r"Gravity:\s*(\S+)\s+Length scale:\s*(\S+)", text):
-            header.gravity, header.length_scale = line.numbers(2, text=" ".join(found.groups()))
-            if not (header.gravity > 0 and header.length_scale > 0):
-                raise line.error("gravity and the length scale must be above 0")
-        elif found := re.search(r"Water depth:\s*(\S+)", text):
-            infinite = found[1].lower().startswith("inf")
-            header.depth = np.inf if infinite else line.numbers(1, text=found[1])[0]
-        elif re.match(r"\s*-?\d*\.\d+\s+\d\d:\d\d:\d\d", text):
-            header.periods += 1
-        elif "XBODY" in text and "YBODY" in text:
-            place = line.numbers(3, 4, text=re.sub(r"[A-Z]+BODY\s*=", " ", text))
-            header.bodies.append(Body(np.array(place[:2])))
-        elif header.bodies:
-            _read_body_line(header.bodies[-1], line, values, lines[index + 1 : index + 3])
-    return header
-
-
-def _read_body_line(body: Body, line: Line, values: str, following: Sequence[Line]) -> None:
-    if "Volumes (VOLX" in line.text:
-        body.volume = float(np.median(line.numbers(3, text=values)))
-    elif "Center of Gravity" in line.text:
-        body.centre_of_gravity = np.array(line.numbers(3, text=values))
-    elif "Radii of gyration" in line.text:
-        body.radii = np.array([line.numbers(3, text=values), *(r.numbers(3) for r in following)])
-    elif entries := re.findall(r"C\(([1-6]),([1-6])\)", line.text):
-        if np.isnan(body.stiffness).all():
-            body.stiffness[:] = 0
-        for (i, j), value in zip(entries, line.numbers(len(entries), text=values), strict=True):
-            body.stiffness[int(i) - 1, int(j) - 1] = value
-            if j != "6":  # yaw changes the moments of roll and pitch, but not the reverse
-                body.stiffness[int(j) - 1, int(i) - 1] = value
 
 
 def to_solution(
@@ -118,6 +55,8 @@ def to_solution(
     _check_complete(path, "radiation", tables.radiation, waves)
     _check_complete(force_path, "exciting force", tables.forces, waves)
     modes = sorted(i for i, j in tables.radiation[waves[0]] if i == j)
+    if not modes:
+        raise FileError(f"{path} has no diagonal entry (I = J) of the added mass; it is damaged.")
     headings = sorted({heading for heading, _ in tables.forces[waves[0]]})
     if missing := set(product(headings, modes)) - tables.forces[waves[0]].keys():
         heading, mode = min(missing)
@@ -132,7 +71,7 @@ def to_solution(
         # Entries that vanish by symmetry are not printed.
         table = tables.radiation[omega]
         entries = [[table.get((i, j), (0.0, 0.0)) for j in modes] for i in modes]
-        return rho * length**3 * arms * np.moveaxis(entries, -1, 0)
+        return rho * length**3 * arms * np.moveaxis(np.array(entries), -1, 0)
 
     omega = np.array(waves)
     added_mass, damping = np.stack([matrices(w) for w in waves], axis=1)
@@ -153,8 +92,9 @@ def to_solution(
         solution.notes.append(f"Gravity is {header.gravity:g}, so lengths are read as feet.")
     if header.length_scale is None and stated.length_scale is None:
         solution.doubt(
-            f"{path} does not state WAMIT's length scale, and no .out or .mmx file of that name "
-            f"does: 1 m is assumed, with gravity {gravity:g} m/s^2. Pass length_scale= to settle it."
+            f"{path.name} does not state WAMIT's length scale, nor does a .out or .mmx file "
+            f"beside it: 1 m is assumed, with gravity {gravity:g} m/s^2. Pass length_scale= to "
+            "settle it."
         )
     limits = {w: matrices(w)[0] for w in (0.0, np.inf) if w in tables.radiation}
     solution.added_mass_inf = _infinite_frequency_row(limits, solution)
@@ -211,26 +151,14 @@ def _add_statics(solution: Solution, header: Header, modes: Sequence[int], unit:
     if not bodies or solution.rho is None:
         return
     for number, body in enumerate(bodies, 1):
-        solution.places[body_of(dof_name(f"body{number}", "", bodies=len(bodies)))] = (
-            unit * body.place
-        )
+        if body.place is not None:
+            solution.places[f"body{number}" if len(bodies) > 1 else ""] = unit * body.place
     if max(modes) > 6 * len(bodies):
         bodies = bodies[:1]
     unknown = np.full((max(max(modes) - 6 * len(bodies), 0),) * 2, np.nan)
     kept = np.ix_(*[np.array(modes) - 1] * 2)
     solution.stiffness = block_diag(*(body.stiffness for body in bodies), unknown)[kept]
-    masses = [_rigid_mass(body, solution.rho, unit) for body in bodies]
+    masses = [body.mass(solution.rho, unit) for body in bodies]
     solution.mass = block_diag(*masses, unknown)[kept]
-    if any(body.radii is not None for body in bodies):
+    if any(body.floats_freely for body in bodies):
         solution.notes.append(FLOATS_FREELY)
-
-
-def _rigid_mass(body: Body, rho: float, unit: float) -> Array:
-    if body.radii is None:
-        return np.full((6, 6), np.nan)
-    mass = displaced_mass(body.volume * unit**3, rho)
-    if np.diag(body.radii).all():  # zeros stand in for radii that nobody gave
-        moment = mass[0, 0] * np.cross(unit * body.centre_of_gravity, np.eye(3))
-        mass[:3, 3:], mass[3:, :3] = moment, moment.T
-        mass[3:, 3:] = mass[0, 0] * unit**2 * body.radii * np.abs(body.radii)
-    return mass

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from wavess.io.hydro.lines import FileError, Line, find_file, read_lines
 from wavess.io.hydro.solution import Solution, Stated
-from wavess.io.hydro.wamit import Header, Tables, put, read_header, to_solution
+from wavess.io.hydro.wamit import Tables, put, to_solution
+from wavess.io.hydro.wamit_header import Header, read_header
 
 
 def read_wamit_numeric(path: Path, stated: Stated) -> Solution:
@@ -35,8 +36,8 @@ def read_wamit_numeric(path: Path, stated: Stated) -> Solution:
     for line in _rows(force_path):
         period, heading, mode, _, _, real, imag = line.numbers(7)
         if 0 < (omega := frequency(period)) < math.inf:
-            table = tables.forces.setdefault(omega, {})
-            put(table, (heading, line.index(mode)), complex(real, imag), line)
+            forces = tables.forces.setdefault(omega, {})
+            put(forces, (heading, line.index(mode)), complex(real, imag), line)
     if stiffness_path := beside(".hst"):
         for line in _rows(stiffness_path):
             i, j, value = line.numbers(3)
@@ -49,7 +50,25 @@ def read_wamit_numeric(path: Path, stated: Stated) -> Solution:
             f"only one of them has {2 * math.pi / min(unmatched):.6g} s. One is cut short, or they "
             "come from different runs."
         )
-    return to_solution(path, force_path, header, tables, stated)
+    solution = to_solution(path, force_path, header, tables, stated)
+    if _runs_backwards(tables):
+        raise FileError(
+            f"{path}: the heave force tends to the hydrostatic one in the shortest waves, not the "
+            "longest, so the first column is not the period. If it is in rad/s, put a file "
+            f"{path.stem}.cfg with the line IPEROUT=2 beside it."
+        )
+    return solution
+
+
+def _runs_backwards(tables: Tables) -> bool:
+    """Return whether a body that pierces the surface shows that the periods are frequencies."""
+    longest, shortest = (tables.forces[pick(tables.forces)] for pick in (min, max))
+    stiffness = tables.stiffness.get((3, 3), 0.0)
+    return any(
+        abs(shortest[key] - stiffness) < 0.2 * stiffness and abs(longest[key]) < 0.3 * stiffness
+        for key in longest
+        if key[1] == 3
+    )
 
 
 def _rows(path: Path) -> Iterator[Line]:
@@ -62,7 +81,7 @@ def _rows(path: Path) -> Iterator[Line]:
 
 
 def _first_column(config: Path | None) -> Callable[[float], float]:
-    """Return the function from the first column to rad/s; -1 and 0 mark the two limits."""
+    """Return the function from the first column to rad/s; -1 and 0 are always periods."""
     kind = "1"
     for line in read_lines(config) if config and config.stat().st_size else ():
         if found := re.match(r"\s*IPEROUT\s*=\s*(\d)", line.text, re.IGNORECASE):
@@ -72,7 +91,7 @@ def _first_column(config: Path | None) -> Callable[[float], float]:
 
     def frequency(value: float) -> float:
         if value <= 0:
-            return math.inf if (value == 0) == (kind == "1") else 0.0
+            return math.inf if value == 0 else 0.0
         return 2 * math.pi / value if kind == "1" else value
 
     return frequency

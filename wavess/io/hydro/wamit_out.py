@@ -8,7 +8,8 @@ from pathlib import Path
 
 from wavess.io.hydro.lines import FileError, Line, read_lines
 from wavess.io.hydro.solution import Solution, Stated
-from wavess.io.hydro.wamit import Tables, put, read_header, to_solution
+from wavess.io.hydro.wamit import Tables, put, to_solution
+from wavess.io.hydro.wamit_header import read_header
 
 _PERIOD = re.compile(r"Wave period\s*(?:\(sec\))?\s*=\s*(\S+)")
 _LIMITS = {"infinite": 0.0, "zero": math.inf}  # the frequencies of these periods

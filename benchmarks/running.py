@@ -56,7 +56,7 @@ def one_sample(system: control.StateSpace, rng: np.random.Generator) -> list[boo
 def ten_times_the_record(system: control.StateSpace, inputs: np.ndarray) -> list[bool]:
     longer = np.tile(inputs, 10)
     jobs = [lambda: ws.simulate(system, inputs), lambda: ws.simulate(system, longer)]
-    short_time, long_time = best_times(*jobs, repeats=7)
+    short_time, long_time = best_times(*jobs, repeats=15)
     short_memory, long_memory = map(peak_megabytes, jobs)
     report(f"simulate, {10 * SAMPLES:,} samples, ms", 1e3 * long_time)
     report("  peak memory, MB", long_memory)

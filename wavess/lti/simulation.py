@@ -56,6 +56,8 @@ def simulate(
 
 
 def _checked_inputs(inputs: ArrayLike, system: control.StateSpace) -> Array:
+    if shape := getattr(inputs, "shape", ()):  # before any copy is made
+        SAMPLES.check(max(shape), "inputs", _IN_PIECES)
     signals = np.atleast_2d(real_array("inputs", inputs, finite=False))
     if signals.ndim != 2 or len(signals) != system.ninputs or signals.shape[1] == 0:
         transposed = signals.shape[-1] == system.ninputs
@@ -63,9 +65,7 @@ def _checked_inputs(inputs: ArrayLike, system: control.StateSpace) -> Array:
             f"inputs has shape {np.shape(inputs)}; the system needs ({system.ninputs}, time), a "
             f"row of samples for each of {system.input_labels}." + " Transpose it." * transposed
         )
-    samples = signals.shape[1]
-    SAMPLES.check(samples, "inputs", _IN_PIECES)
-    VALUES.check(samples * system.noutputs, "the outputs", _IN_PIECES)
+    VALUES.check(signals.shape[1] * system.noutputs, "the outputs", _IN_PIECES)
     if not np.isfinite(signals).all():
         step, index = np.argwhere(~np.isfinite(signals.T))[0]
         raise ValueError(
@@ -107,10 +107,11 @@ class _Response(control.TimeResponseData):
     ) -> None:
         time = np.arange(inputs.shape[1], dtype=float)
         time *= system.dt or 1.0
+        # The base class copies what it is given, so it is given only the first sample.
         super().__init__(
-            time,
-            outputs,
-            inputs=inputs,
+            time[:1],
+            outputs[:, :1],
+            inputs=inputs[:, :1],
             issiso=system.issiso(),
             output_labels=system.output_labels,
             input_labels=system.input_labels,
@@ -119,6 +120,7 @@ class _Response(control.TimeResponseData):
             trace_types=["forced"],
             return_x=control.config.defaults["forced_response.return_x"],
         )
+        self.t, self.y, self.u = time, outputs, inputs.copy()
         del self.x  # uncovers the property below
         self.nstates, self.state_labels = system.nstates, system.state_labels
         self._matrix, self._initial_state = matrix, state

@@ -63,7 +63,7 @@ class Stepper:
             If an input is NaN or infinite. The state stays as it was, so the caller can step
             again with a substitute.
         """
-        inputs = np.asanyarray(sample)
+        inputs = np.array(sample, copy=None, subok=True, ndmin=1)
         if (
             type(inputs) is not np.ndarray
             or inputs.dtype.kind != "f"

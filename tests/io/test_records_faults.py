@@ -61,6 +61,8 @@ SOUND = {
     "abrupt start": np.where(TIME > 8, 0.02 * np.sin(5 * (TIME - 8)), 0),
     "regular, rounded to 1 mm": np.round(0.01 * np.sin(2 * np.pi * TIME), 3),
     "regular, rounded to 0.1 mm": np.round(0.05 * np.sin(np.pi * TIME), 4),
+    "three significant digits": np.char.mod("%.3g", from_rest(A)).astype(float),
+    "a flickering last digit": np.round(3e-4 * NOISE, 3),
     "four samples a wave": sea(time=30 * TIME),
     "each value held five times": np.repeat(A[::5], 5),
     "noisy": A + 0.005 * NOISE,
@@ -82,6 +84,14 @@ def test_a_missing_value_stays_nan(save, cell):
     assert found == ("missing", 703, 3)
     assert np.argwhere(np.isnan(records.elevation)).tolist() == [[1, 700], [1, 701], [1, 900]]
     assert str(records.locate(1, 900)).endswith("run.csv, row 903, column 3 ('B')")
+
+
+def test_empty_lines_and_cells_do_not_move_the_rows(save):
+    path = save(TIME, changed(A, 2500, ""), B)
+    path.write_text(path.read_text().replace("\n", "\n\n"))
+    records, found = read_with_one_finding(path, still_water=0)
+    assert found == ("missing", 5005, 2)
+    np.testing.assert_array_equal(records.elevation[1], B)
 
 
 def test_places_are_right_where_gauges_are_rows(tmp_path):
@@ -212,11 +222,39 @@ def test_a_rate_overrules_the_time_column_aloud(save):
 
 
 @pytest.mark.parametrize(
+    ("name", "step"), [("", 1), ("time", 1), ("time", 10), ("time [ticks]", 4)]
+)
+def test_with_a_rate_a_counter_still_shows_lost_rows(save, name, step):
+    counts, header = step * np.arange(4000), f"{name},A,B"
+    assert ws.read_records(save(counts, A, B, header=header), rate=100).findings == ()
+    path = save(counts, A, B, header=header, drop=[2000, 2001])
+    with pytest.warns(ws.WavessWarning, match="row 2003, column 1.*2 samples are missing"):
+        ws.read_records(path, rate=100)
+    with pytest.warns(ws.WavessWarning):
+        records = ws.read_records(path, rate=100, fill_gaps=True, still_water=0)
+    np.testing.assert_allclose(records.time, TIME)
+    np.testing.assert_array_equal(records.elevation[1, 2002:], B[2002:])
+
+
+def test_gauges_that_each_have_a_time_column(save):
+    assert ws.read_records(save(TIME, A, TIME, B, header="t,A,t,B")).names == ("A", "B")
+    path = save(TIME, A, TIME + 0.5, B, header="t,A,t,B")
+    assert read_with_one_finding(path)[1] == ("time", None, 3)
+
+
+def test_times_saved_to_four_significant_digits(save):
+    time = np.arange(9000) * 0.005
+    path = save(np.char.mod("%.4g", time), sea(time=time), header="time,A")
+    assert read_with_one_finding(path)[0].dt == 0.005
+
+
+@pytest.mark.parametrize(
     ("header", "message"),
     [
         ("time,A [V],B [V]", "'V', which is not a unit of length.*--unit"),
         ("time,A [mm],B", "column 3 .* has no unit, but another gauge is in mm"),
         ("all levels in mm\ntime,A,B", "has no unit, but the file says.*--unit"),
+        ("# Units: mm, 100 Hz\ntime,A,B", "has no unit, but the file says.*--unit"),
         ("time,WG_300_mm,WG_900_mm", "'300 mm', which is not a unit"),
     ],
 )
@@ -231,6 +269,15 @@ def test_units_that_contradict_the_heading_or_the_sea(save):
     path = save(TIME, A, 1e3 * B, header="time,A [m],B")
     assert read_with_one_finding(path, "A", unit="cm")[1] == ("unit", None, 2)
     assert read_with_one_finding(path, "B")[1] == ("unit", None, 3)
+
+
+def test_centimetres_with_no_unit_are_steeper_than_water_can_be(save):
+    path = save(TIME, 100 * A, header="time,A")
+    with pytest.warns(ws.WavessWarning, match="past breaking.*--unit"):
+        ws.read_records(path)
+    assert ws.read_records(path, unit="cm").findings == ()
+    at_sea = save(10 * TIME, 100 * A, header="time,A")  # the same waves at a scale of 100 to 1
+    assert ws.read_records(at_sea).findings == ()
 
 
 @pytest.mark.parametrize(
@@ -250,6 +297,8 @@ def test_units_that_contradict_the_heading_or_the_sea(save):
         ("a,b\n1.2,1\n1.1,2\n1.3,1\na,b\n1.1,3\n", "row 5.*second record", None),
         ('a,b,c\n1.2,1,"x\n1.1,2,y\n1.3,1,z"\n1.1,3,w\n', "row 2.*quote", None),
         ("a,b\n", "no rows of numbers", None),
+        ("Probe 1,Probe 2\n", "one line and no rows of numbers", None),
+        ('"a,b"\n"1.2,1.0"\n"1.1,2.0"\n', "row 3 is the single cell.*split them", None),
         ("", "is empty", None),
     ],
 )
@@ -327,3 +376,6 @@ def test_every_keyword_has_a_flag_with_the_same_default():
     assert record_keywords(parser.parse_args([])) == defaults
     given = record_keywords(parser.parse_args(["--downward", "A,3", "--time-unit", "ms"]))
     assert (given["downward"], given["time_unit"]) == (["A", "3"], "ms")
+    assert parser.parse_args(["--still-water", "0.4,0"]).still_water == [0.4, 0]
+    with pytest.raises(SystemExit):  # half a metre with a decimal comma, or two levels
+        parser.parse_args(["--still-water", "0,5"])

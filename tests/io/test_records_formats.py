@@ -87,6 +87,19 @@ NAMED = {
     "date and time apart": "Date,Time,WG1,WG2\n" + stamped("%d/%m/%y,%H:%M:%S.%f", MIDNIGHT),
     "stamps among spaces": "time WG1 WG2\n" + stamped("%Y-%m-%d %H:%M:%S.%f", MIDNIGHT, "{} {} {}"),
     "minutes and seconds": "time,WG1,WG2\n" + stamped("%M:%S.%f", MIDNIGHT),
+    "compact stamps": "time,WG1,WG2\n" + stamped("%Y%m%dT%H%M%S.%f", MIDNIGHT),
+    "points in the hour": "time,WG1,WG2\n" + stamped("%d.%m.%Y %H.%M.%S.%f", MIDNIGHT),
+    "ctime": "time,WG1,WG2\n" + stamped("%a %b %d %H:%M:%S.%f %Y", MIDNIGHT),
+    "a zone's name": "time,WG1,WG2\n" + stamped("%Y-%m-%d %H:%M:%S.%f CEST", MIDNIGHT),
+    "a.m. and p.m.": "time,WG1,WG2\n"
+    + stamped("%d/%m/%Y %I:%M:%S.%f %p", MIDNIGHT).replace("AM", "a.m.").replace("PM", "p.m."),
+    "MATLAB timetable": "Time,WG1,WG2\n" + lines("{t:g} sec,{a},{b}"),
+    "other brackets": "time {s},WG1 {mm},WG2 <mm>\n" + IN_MM,
+    "units amid the names": "time,WG1 [mm] raw,WG2_mm_filtered\n" + IN_MM,
+    "units before the names": "time,[mm] WG1,WG2.mm\n" + IN_MM,
+    "names in single quotes": "'time','WG1 [mm]','WG2 [mm]'\n" + IN_MM,
+    "header with spaces, rows with tabs": "time WG1 [mm] WG2 [mm]\n" + IN_MM.replace(",", "\t"),
+    "header with commas, rows with spaces": "# time, WG1, WG2\n" + SPACES,
     "one row per gauge": "Run 3\n"
     + "".join(
         f"{name},{','.join(map(str, values))}\n"
@@ -134,8 +147,31 @@ def test_encodings_and_line_ends(save, encoding, line_end):
 def test_another_code_page(save):
     path = save("время,левый [мм],правый [мм]\n" + IN_MM, encoding="cp1251")
     check(ws.read_records(path, encoding="cp1251"))
-    with pytest.raises(ValueError, match="not a unit of length"):
+    with pytest.raises(ValueError, match=r"not a unit of length.*--encoding"):
         ws.read_records(path)
+    path = save("t,A,B\n" + ",".join(["сек", "мм", "мм"]) + "\n" + IN_MM, encoding="cp1251")
+    with pytest.raises(ValueError, match="--encoding"):
+        ws.read_records(path)
+
+
+def test_a_stray_byte_does_not_hide_a_name(tmp_path):
+    path = tmp_path / "run.csv"
+    path.write_bytes(b"# 20 \xb0C\n" + ("t,Höhe 1,Höhe 2\n" + COMMAS).encode())
+    check(ws.read_records(path, ["Höhe 1", "Höhe 2"]))
+
+
+def test_a_header_lined_up_with_tabs(save):
+    path = save("time\t\tWG1\tWG2\n" + COMMAS.replace(",", "\t"))
+    with pytest.raises(ValueError, match=r"row 1.*shifts them.*--delimiter"):
+        ws.read_records(path, "WG1")
+    check(ws.read_records(path, ["WG1", "WG2"], delimiter="space"))
+
+
+def test_a_table_of_positions_above_the_header(save):
+    path = save("Positions\n1,3.0,0\n2,8.5,0\n3,5.5,0\n\n" + CLEAN)
+    with pytest.raises(ValueError, match=r"No header.*--first-row"):
+        ws.read_records(path, "WG1")
+    check(ws.read_records(path, ["WG1", "WG2"], first_row=7))
 
 
 @pytest.mark.parametrize(
@@ -162,7 +198,7 @@ def test_names_with_spaces_among_spaces(save):
 
 
 def test_a_decimal_comma_that_first_shows_far_down(save):
-    waves = np.round([np.sin(4 * TIME), np.sin(5 * TIME)], 4)
+    waves = np.round([0.1 * np.sin(4 * TIME), 0.1 * np.sin(5 * TIME)], 5)
     text = "a;b\n" + "0;0\n" * 3000 + "".join(f"{a};{b}\n" for a, b in waves.T).replace(".", ",")
     np.testing.assert_array_equal(ws.read_records(save(text), rate=50).elevation[:, 3000:], waves)
 
@@ -299,3 +335,6 @@ def test_measured_files_read_with_no_finding(file, rate, gauges, step, level):
     assert (records.dt, records.findings) == (step, ())
     np.testing.assert_allclose(records.still_water, level, atol=5e-4)
     np.testing.assert_allclose(records.elevation.T + records.still_water, expected, atol=1e-12)
+    for form in ["%.4f", "%.3f", "%.4g", "%.3g"]:
+        rounded = np.char.mod(form, expected.to_numpy().T).astype(float)
+        assert ws.read_records(rounded, rate=1 / step).findings == (), form

@@ -1,6 +1,7 @@
 """The options that say how to read a file of gauge records."""
 
 import argparse
+import re
 from typing import Any
 
 from wavess.io.records.headings import METRES, SECONDS
@@ -43,9 +44,9 @@ def add_record_options(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--still-water",
-        type=float,
-        metavar="M",
-        help="what the gauges read in still water, in m (default: found from the record)",
+        type=_levels,
+        metavar="M,...",
+        help="what all gauges, or each, read in still water, in m (default: found from the record)",
     )
     add("--fill-gaps", action="store_true", help="read gaps in the time column as missing samples")
     add("--by-row", action=argparse.BooleanOptionalAction, help="each gauge is a row")
@@ -63,3 +64,15 @@ def record_keywords(args: argparse.Namespace) -> dict[str, Any]:
 
 def _comma_separated(text: str) -> list[str]:
     return text.split(",")
+
+
+def _levels(text: str) -> list[float]:
+    # 0,5 could be half a metre or two levels.
+    if re.fullmatch(r"[+-]?\d+,\d+", text):
+        raise argparse.ArgumentTypeError(
+            f"write {text!r} with decimal points, as in 0.5 or 0.0,5.0"
+        )
+    try:
+        return [float(level) for level in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a level, or levels, in m") from None

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from wavess.io.records.findings import option, quoted
-from wavess.io.records.stamps import DATE, STAMP
+from wavess.io.records.stamps import DATE, DURATION, match_stamp
 
 
 class Row(NamedTuple):
@@ -56,7 +56,7 @@ def kind_of(cell: str) -> Kind:
         return Kind.MISSING
     if DATE.fullmatch(cell):
         return Kind.DATE
-    return Kind.STAMP if STAMP.fullmatch(cell) else Kind.TEXT
+    return Kind.STAMP if match_stamp(cell) or DURATION.fullmatch(cell) else Kind.TEXT
 
 
 def is_comment(cell: str) -> bool:

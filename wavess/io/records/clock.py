@@ -129,7 +129,7 @@ def _with_gaps(time: Array, odd: np.ndarray, usual: float, locate: Locate, fill:
     step, residuals = _fit_line(filled)
     if np.ptp(residuals) > 2 * step:
         raise ValueError(f"{place}: {found} The rest is uneven too: resample the record.")
-    dt = _simplest(step, np.ptp(residuals), len(filled))
+    dt = _simplest(step, float(np.ptp(residuals)), len(filled))
     return Clock(filled, dt, slots, [Finding("time", place, f"{found} They were filled with NaN.")])
 
 
@@ -163,7 +163,8 @@ def _resolution(values: Array) -> float:
 def _simplest(step: float, spread: float, samples: int) -> float:
     """Return the roundest step, or step of the roundest rate, that the times allow."""
     uncertainty = 8 * spread / samples**1.5  # standard errors of the fitted step
-    tolerance = max(uncertainty, 1e-7 * step)  # loggers hold the step in single precision
+    bias = min(0.5 * spread / samples, 1e-4 * step)  # from rounding that coarsens on the way
+    tolerance = max(uncertainty, bias, 1e-7 * step)  # loggers hold the step in single precision
     for digits in range(1, 7):
         candidates = [float(f"{step:.{digits}g}"), 1 / float(f"{1 / step:.{digits}g}")]
         nearest = min(candidates, key=lambda candidate: abs(candidate - step))

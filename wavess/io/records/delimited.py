@@ -12,6 +12,7 @@ from wavess._progress import progress_bar
 from wavess._types import Array
 from wavess.io.records.cells import Kind, Row, find_notations
 from wavess.io.records.delimiters import SPACES, find_delimiter, iterate_cells, split_lines
+from wavess.io.records.findings import option
 from wavess.io.records.grid import (
     BodyBuilder,
     describe_all,
@@ -22,7 +23,7 @@ from wavess.io.records.grid import (
 )
 from wavess.io.records.layout import Layout, find_layout
 from wavess.io.records.table import PREVIEW_ROWS, Body, Column, Format, Origin, Table, check_size
-from wavess.io.text import find_encoding, open_text
+from wavess.io.text import WESTERN_CODE_PAGE, find_encoding, open_text
 
 _CHARACTERS_AT_ONCE = 1 << 18
 _PREVIEW_CHARACTERS = 10_000  # of each line
@@ -41,9 +42,17 @@ def open_delimited(path: Path, form: Format) -> Table:
     delimiter = form.delimiter or find_delimiter(head, source, form.decimal)
     file = _TextFile(path, encoding, delimiter)
     starts = [Row(n, list(iterate_cells(line, delimiter))) for n, line in enumerate(head, 1)]
-    if gauges_are_rows(starts, form.by_row):
-        return file.table_by_row(starts, form)
-    return file.table_by_column(head, form)
+    by_row = gauges_are_rows(starts, form.by_row)
+    if not by_row and sum(bool(line.strip()) for line in head) == 1:
+        raise ValueError(
+            f"{source} has one line and no rows of numbers under it. Check that its export "
+            f"finished; if that line is a gauge, give {option('by_row')}."
+        )
+    table = file.table_by_row(starts, form) if by_row else file.table_by_column(head, form)
+    if encoding == WESTERN_CODE_PAGE and form.encoding is None:
+        advice = f" The text was read as Windows-1252; if it is not, give {option('encoding')}."
+        return replace(table, advice=table.advice + advice)
+    return table
 
 
 @dataclass(frozen=True)
@@ -65,7 +74,7 @@ class _TextFile:
         def load(wanted: Sequence[int]) -> Body:
             return self._load(origin, layout, {i: columns[i] for i in wanted})
 
-        return Table(origin, columns, load, layout.preamble, layout.findings)
+        return Table(origin, columns, load, layout.preamble, layout.findings, layout.advice)
 
     def table_by_row(self, starts: Sequence[Row], form: Format) -> Table:
         numbers = gauge_rows(starts)
@@ -111,8 +120,13 @@ class _TextFile:
             first = layout.first_row
             with progress_bar(capacity, "reading", unit="row") as bar:
                 for lines in _pieces(stream):
-                    if columns := self._parse_flawless(lines, layout, wanted):
-                        builder.add_columns(range(first, first + len(lines)), columns)
+                    rows: Sequence[int] = range(first, first + len(lines))
+                    filled = lines
+                    if layout.least_cells > 1 and "\n" in lines:  # no sample can be an empty line
+                        rows = [row for row, line in zip(rows, lines, strict=True) if line != "\n"]
+                        filled = [line for line in lines if line != "\n"]
+                    if filled and (columns := self._parse_flawless(filled, layout, wanted)):
+                        builder.add_columns(rows, columns)
                     else:
                         builder.add_rows(split_lines(lines, self.delimiter, origin.source, first))
                     first += len(lines)
@@ -139,23 +153,37 @@ class _TextFile:
             return None
         # With a field for every column, NumPy refuses any row of another length.
         types = {i: "O" if i in stamps else "f8" for i in wanted}
-        try:
-            parsed = np.loadtxt(
-                text.translate(_SWAP_MARKS).split("\n") if swap else lines,
-                dtype=[(str(i), types.get(i, "U1")) for i in range(cells)],
-                delimiter=None if self.delimiter == SPACES else self.delimiter,
-                comments=None,
-                quotechar='"',
-                ndmin=1,
-            )
-        except ValueError:
-            return None
-        if len(parsed) != len(lines):
+        dtype = np.dtype([(str(i), types.get(i, "U1")) for i in range(cells)])
+        text = text.translate(_SWAP_MARKS) if swap else text
+        parsed = self._parse(text.split("\n") if swap else lines, dtype)
+        if parsed is None and self.delimiter != SPACES:
+            parsed = self._parse(self._with_nan(text).split("\n"), dtype)
+            numbers = [str(i) for i in wanted if i not in stamps]
+            # A row with no number at all may be no sample.
+            if parsed is not None and np.isnan([parsed[i] for i in numbers]).all(axis=0).any():
+                return None
+        if parsed is None or len(parsed) != len(lines):
             return None
         columns: dict[int, Array | list[str]] = {i: parsed[str(i)] for i in wanted}
         for i in stamps:
             columns[i] = [cell.translate(_SWAP_MARKS) if swap else cell for cell in parsed[str(i)]]
         return columns
+
+    def _parse(self, lines: list[str], dtype: np.dtype) -> np.ndarray | None:
+        delimiter = None if self.delimiter == SPACES else self.delimiter
+        try:
+            return np.loadtxt(
+                lines, dtype=dtype, delimiter=delimiter, comments=None, quotechar='"', ndmin=1
+            )
+        except ValueError:
+            return None
+
+    def _with_nan(self, text: str) -> str:
+        """Return `text` with NaN in each empty cell after the first of a row."""
+        mark = self.delimiter
+        for after in (mark, mark, "\n"):  # one pass fills only every other cell of a run
+            text = text.replace(mark + after, f"{mark}nan{after}")
+        return text
 
 
 def _pieces(stream: TextIOWrapper) -> Iterator[list[str]]:

@@ -19,7 +19,7 @@ from wavess.io.records.cells import (
     is_comment,
     kind_of,
 )
-from wavess.io.records.findings import Finding, quoted
+from wavess.io.records.findings import Finding, option, quoted
 from wavess.io.records.headings import Heading
 from wavess.io.records.layout import Layout, find_layout
 from wavess.io.records.stamps import StampReader
@@ -98,7 +98,7 @@ class BodyBuilder:
         columns = {i: [row.cell(i) for row in samples] for i in self._readers}
         self._store([row.number for row in samples], columns)
 
-    def add_columns(self, rows: range, columns: Mapping[int, Array | list[str]]) -> None:
+    def add_columns(self, rows: Sequence[int], columns: Mapping[int, Array | list[str]]) -> None:
         """Add rows that are known to be samples, as columns of numbers or of cells."""
         self._refuse_misfit()
         self._store(rows, columns)
@@ -152,13 +152,14 @@ class BodyBuilder:
         if has_values(cells):
             raise ValueError(
                 f"{place}: {text} has {len(cells)} cells where the table has "
-                f"{len(self._layout.headings)} columns. Correct the row; write NaN for a missing "
-                "value."
+                f"{len(self._layout.headings)} columns. Correct the row: write NaN for a missing "
+                "value, and quote text that holds the delimiter."
             )
         if not only_samples:
             raise ValueError(
                 f"{place}: {text} stands between the samples but has no numbers. Correct it or "
-                "start it with #; if a second record begins here, split the file."
+                "start it with #; if a second record begins here, split the file or give "
+                f"{option('first_row')}."
             )
 
     def _store(self, rows: Sequence[int], columns: Mapping[int, Array | list[str]]) -> None:
@@ -230,4 +231,4 @@ def table_of_rows(
                 bar.update(len(part))
         return builder.finish()
 
-    return Table(origin, columns, load, layout.preamble, layout.findings)
+    return Table(origin, columns, load, layout.preamble, layout.findings, layout.advice)

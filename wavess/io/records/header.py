@@ -10,6 +10,8 @@ from wavess.io.records.findings import Finding, option, quoted
 from wavess.io.records.headings import METRES, Heading, known_unit, looks_like_unit, parse_heading
 from wavess.io.records.table import Origin
 
+_UNIT_WORD = r"[\[(].*"
+
 
 @dataclass(frozen=True)
 class Shape:
@@ -64,10 +66,22 @@ class Header:
         if not self._block:
             wide = plain and sum(map(bool, plain[-1].cells)) > 1
             return [self._misfit(plain[-1], origin)] if wide else []
+        if self._names:
+            self._refuse_padding(self._names, origin)
         top = (self._names or self._block[-1]).number
         units = self._units.number if self._units else None
         below = [row for row in plain if row.number > top and row.number != units]
         return [self._left_out(row, origin) for row in below if has_values(row.cells)]
+
+    def _refuse_padding(self, names: Row, origin: Origin) -> None:
+        """Refuse names that were lined up by eye, and so stand over other columns than theirs."""
+        width, cells = self._shape.width, names.cells
+        if cells[0] and any(cells[width:]) and sum(map(bool, cells)) == width:
+            raise ValueError(
+                f"{origin.place(names.number)}: the header has empty cells among its {width} "
+                "names, which shifts them off their columns. If tabs only line them up, give "
+                f"{option('delimiter')} as 'space'; if not, correct the header."
+            )
 
     def _left_out(self, row: Row, origin: Origin) -> Finding:
         remedy = f"If the row is a sample, correct it; if not, give {option('first_row')}."
@@ -128,16 +142,28 @@ def _ways_to_split(row: Row, shape: Shape) -> list[list[str]]:
     comment = is_comment(first)
     cells = [first.lstrip("#% ") if comment else first, *rest]
     if not shape.spaced_lines:
-        return [cells, cells[0].split()] if comment and not rest else [cells]
+        if rest:
+            return [cells]
+        return [cells, *_split_otherwise(cells[0], shape), *([cells[0].split()] if comment else [])]
     words = list(filter(None, cells))
-    with_units = _joined(words, r"[\[(].*")
+    with_units = _joined(words, _UNIT_WORD)
     line = shape.spaced_lines[row.number - 1].strip().lstrip("#% ")
     return [
+        *_split_otherwise(line, shape),
         with_units,
         re.split(r"\s{2,}|\t", line),
         _joined(with_units, r"\d+( [\[(].*)?"),  # Probe 1 Probe 2
         words,
     ]
+
+
+def _split_otherwise(line: str, shape: Shape) -> list[list[str]]:
+    """Return the cells of a header that was typed with another delimiter than its rows have."""
+    ways = [re.split(r"\s*[,;]\s*", line)]
+    if not shape.spaced_lines:
+        ways.append(_joined(line.split(), _UNIT_WORD))
+    # A title may have as many words as there are columns, but does not start with the time.
+    return [w for w in ways if len(w) == shape.width and parse_heading(w[0]).names_time]
 
 
 def _joined(cells: Sequence[str], tail: str) -> list[str]:

@@ -32,7 +32,12 @@ _TIME_NAME = re.compile(
     r"|czas|aika|время)([\W_].*)?"
 )
 _BRACKETED = re.compile(r"(.*?)[\s_]*(?:\[([^\[\]]*)\]|\(([^()]*)\))(?:\s*\([^()]*\))?", re.DOTALL)
-_SUFFIXED = re.compile(r"(.+?)(?:\s+in\s+|[\s_/,-]+)([^\W\d_]+)", re.DOTALL)
+_SUFFIXED = re.compile(r"(.+?)(?:\s+in\s+|[\s_/,.:-]+)([^\W\d_]+)", re.DOTALL)
+_AMID = re.compile(
+    r"(|.*?[^\W_])(?:^|[\W_]+)([cm]m)(?![\])]?/)[\W_]+(.*)", re.DOTALL | re.IGNORECASE
+)
+_BRACKETS = str.maketrans("{}<>\uff08\uff09\uff3b\uff3d", "()()()[]")
+_GARBLED = re.compile(r"[\xe0-\xff]{1,3}")  # a unit in Cyrillic or Greek, read as Windows-1252
 
 
 @dataclass(frozen=True)
@@ -68,7 +73,8 @@ def looks_like_unit(cell: str) -> bool:
     bracketed = cell.startswith(("[", "(")) and cell.endswith(("]", ")"))
     folded = fold(cell)
     blank = _NO_UNIT.fullmatch(folded) and not folded.isdigit()
-    return bool(bracketed or blank or known_unit(cell) or _OTHER_UNIT.fullmatch(folded))
+    other = _OTHER_UNIT.fullmatch(folded) or _GARBLED.fullmatch(cell)
+    return bool(bracketed or blank or known_unit(cell) or other)
 
 
 def parse_heading(label: str, unit_cell: str = "", aliases: tuple[str, ...] = ()) -> Heading:
@@ -80,8 +86,10 @@ def parse_heading(label: str, unit_cell: str = "", aliases: tuple[str, ...] = ()
     ['m', 'mm', 'ms', None]
     """
     label = label.strip()
+    if len(label) > 2 and label[0] == label[-1] == "'":
+        label = label[1:-1]
     name, unit = label, None
-    if match := _BRACKETED.fullmatch(label):
+    if match := _BRACKETED.fullmatch(label.translate(_BRACKETS)):
         stem, square, round_ = match.groups()
         unit = _unit(square) if square is not None else _unit(round_, known_only=True)
         name = stem if unit or square == "-" else label
@@ -90,6 +98,10 @@ def parse_heading(label: str, unit_cell: str = "", aliases: tuple[str, ...] = ()
         aliases += (match[1],) if unit else ()
     elif len(label) > 1 and fold(label) not in ("in", "min"):  # a column called "seconds" or "mm"
         unit = known_unit(label)
+    if unit is None and (match := _AMID.fullmatch(label)):
+        before, inner, after = match.groups()
+        unit = _suffix_unit(before, inner)
+        aliases += (before or after,) if unit else ()
     return Heading(label, name, unit or _unit(unit_cell.strip("[]() ")), aliases)
 
 

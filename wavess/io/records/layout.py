@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from wavess.io.records.cells import VALUES, Kind, Row, has_values, is_comment, kind_of
-from wavess.io.records.findings import Finding, option
+from wavess.io.records.findings import Finding, option, quoted
 from wavess.io.records.header import Header, Shape
 from wavess.io.records.headings import Heading
 from wavess.io.records.table import Origin
@@ -25,6 +25,16 @@ class Layout:
     preamble: str
     findings: list[Finding]
 
+    @property
+    def advice(self) -> str:
+        """What to add to an error about a column, if no header was found."""
+        if self.findings or any(heading.label for heading in self.headings):
+            return "".join(f" {finding}" for finding in self.findings)
+        return (
+            " No header was found above the first numbers; if those are not yet the samples, give "
+            f"{option('first_row')}."
+        )
+
 
 def find_layout(
     rows: Sequence[Row], origin: Origin, first_row: int | None, spaced_lines: Sequence[str] = ()
@@ -38,11 +48,7 @@ def find_layout(
     )
     filled = sorted(i for i, count in counts.items() if 2 * count > len(typical))
     if not filled:
-        raise ValueError(
-            f"{origin.source} has no rows of numbers"
-            + (f" from row {first_row} on" if first_row else "")
-            + ". Check that it is the right file and that its export finished."
-        )
+        raise _no_numbers_error(rows, origin, first_row)
     start = first_row or _first_data_row(rows, filled, origin)
     above = [row for row in rows if row.number < start]
     width = Counter(len(row.cells) for row in typical).most_common(1)[0][0]
@@ -50,6 +56,24 @@ def find_layout(
     least_cells = width if spaced_lines else filled[-1] + 1
     findings = [] if first_row else header.doubts(origin)
     return Layout(header.headings, start, least_cells, header.preamble, findings)
+
+
+def _no_numbers_error(rows: Sequence[Row], origin: Origin, first_row: int | None) -> ValueError:
+    found = f"{origin.source} has no rows of numbers"
+    found += f" from row {first_row} on" if first_row else ""
+    if len(rows) < _ROWS_OF_A_BODY:
+        return ValueError(f"{found}. Check that it is the right file and that its export finished.")
+    number, cells = rows[-1]
+    if len(cells) == 1 and has_values(re.split(r"[^\w.+-]+", cells[0])):
+        return ValueError(
+            f"{found}: row {number} is the single cell {quoted(cells[0])}. Give "
+            f"{option('delimiter')} or, if whole rows are quoted or in one column of a sheet, "
+            "split them into columns."
+        )
+    return ValueError(
+        f"{found}: row {number} is {quoted(' '.join(cells))}. Check that it is the right file; if "
+        f"the samples start lower down, give {option('first_row')}."
+    )
 
 
 def _first_data_row(rows: Sequence[Row], filled: Sequence[int], origin: Origin) -> int:

@@ -39,6 +39,15 @@ def scales_of(values: Array) -> Scales:
     return Scales(median, amplitude, period)
 
 
+def wave_period(values: Array, scales: Scales) -> float | None:
+    """Return the samples from one high wave to the next, if there are several such waves."""
+    deviations = values - scales.median
+    beyond = np.flatnonzero(np.abs(deviations) > scales.amplitude / 2)
+    above = deviations[beyond] > 0
+    crests = beyond[1:][above[1:] & ~above[:-1]]
+    return float(np.median(np.diff(crests))) if len(crests) > 3 else None
+
+
 def still_water_level(values: Array, scales: Scales) -> float:
     """Return the level of the calm before the waves or, if there is none, the mean level."""
     mean = _tapered_mean(values, scales)

@@ -33,6 +33,8 @@ def open_object(data: Any, form: Format) -> Table:
         by_row = _by_row(data.shape, form.by_row, usual=False)
         signals = _frame_signals(data.T if by_row else data)
     else:
+        if shape := getattr(data, "shape", ()):  # before any copy is made
+            check_size("the array", max(shape), 1)
         source, array = "the array", np.atleast_2d(real_array("source", data, finite=False))
         if array.ndim > 2:
             raise ValueError(f"source has shape {array.shape}; it must be (gauges, time).")

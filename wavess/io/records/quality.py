@@ -1,5 +1,6 @@
 """Faults of a gauge: missing samples, spikes, clipping and standing still. None is repaired."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
@@ -17,9 +18,12 @@ _SPIKE_ROUGHNESS = 8  # times the roughness nearby: ten standard deviations of G
 _SPIKE_HEIGHT = 0.25  # of the amplitude
 _PLATEAU_SAMPLES = 3
 _STUCK_SAMPLES = 10
+_DIGIT_SAMPLES = 10_000
 _DEAD_RANGE = 0.02  # of the wave height at the liveliest gauge
-# Beside a true crest that rounding has flattened, the surface falls by at most 16 roundings.
-_STEEP_EDGE = 20
+# Half a plateau's length from a true crest that rounding has flattened, the surface has fallen
+# by at most 4 roundings. Noise can treble that, but seldom.
+_STEEP_EDGE, _STEEP_EDGE_ONCE = 7, 20
+_RECURRING = 3
 
 
 def inspect_gauge(values: Array, scales: Scales, locate: Callable[[int], Place]) -> list[Finding]:
@@ -62,7 +66,7 @@ def _faults(values: Array, scales: Scales) -> Iterator[tuple[str, Indices, str]]
         f"the value is missing ({np.count_nonzero(missing):,} of {len(values):,} samples are). "
         "Missing values are kept as NaN.",
     )
-    low, high = np.nanmin(values), np.nanmax(values)
+    low, high = float(np.nanmin(values)), float(np.nanmax(values))
     if low == high:
         yield (
             "flat",
@@ -71,15 +75,20 @@ def _faults(values: Array, scales: Scales) -> Iterator[tuple[str, Indices, str]]
         )
         return
 
-    spikes = _spikes(values, scales)
+    starts, stops, rounding = _plateaus(values)
+    spikes = _spikes(values, scales, rounding)
     yield (
         "spike",
         spikes,
         f"a spike or jump to {values[spikes[:1]].sum():g}, far from the samples beside it. It is "
         "kept; empty the cell to have it read as missing.",
     )
-    starts, stops, rounding = _plateaus(values)
-    clipped = np.isin(values[starts], [low, high]) & _steep_edges(values, starts, stops, rounding)
+    clipped = np.zeros(len(starts), bool)
+    for extreme in (low, high):
+        at = values[starts] == extreme
+        if at.any():
+            coarsest = max(rounding, _last_digit(values, extreme))
+            clipped[at] = _cut_off(values, starts[at], stops[at], coarsest)
     yield (
         "clipped",
         starts[clipped],
@@ -106,7 +115,7 @@ def _runs(mask: Mask) -> tuple[Indices, Indices]:
     return edges[::2], edges[1::2]
 
 
-def _spikes(values: Array, scales: Scales) -> Indices:
+def _spikes(values: Array, scales: Scales, rounding: float) -> Indices:
     """Return the samples that leave the line through their neighbours as none nearby does."""
     samples = len(values)
     if samples < _BLOCK // 4:
@@ -125,9 +134,10 @@ def _spikes(values: Array, scales: Scales) -> Indices:
     known = np.count_nonzero(~np.isnan(blocks), axis=1)
     roughness = np.sort(blocks, axis=1)[np.arange(len(blocks)), (0.8 * known).astype(int)]
     roughness[known < _BLOCK // 4] = 0
-    nearby = maximum_filter1d(roughness, 3)[suspects // _BLOCK]
-    if not scales.amplitude:  # a gauge at rest, but for the last digit's flicker
-        nearby = np.maximum(nearby, np.nanmin(bend[bend > 0]))
+    # The last block may be too short to count, and yet be where the waves arrive.
+    roughness[-1] = np.fmax(roughness[-1], np.median(bend[-_BLOCK // 4 :]))
+    flicker = rounding / 2  # of the last digit
+    nearby = np.maximum(maximum_filter1d(roughness, 3)[suspects // _BLOCK], flicker)
     suspects = suspects[bend[suspects] > _SPIKE_ROUGHNESS * nearby]
 
     def culprit(group: Indices) -> int:
@@ -150,7 +160,19 @@ def _plateaus(values: Array) -> tuple[Indices, Indices, float]:
     return starts[long], stops[long], float(steps.min(where=steps > 0, initial=np.inf))
 
 
-def _steep_edges(values: Array, starts: Indices, stops: Indices, rounding: float) -> Mask:
+def _last_digit(values: Array, level: float) -> float:
+    """Return the rounding at `level` of values saved to a few significant digits, or else 0."""
+    sample = np.abs(values[:: max(1, len(values) // _DIGIT_SAMPLES)])
+    sample = np.append(sample[sample > 1e-30], abs(level) or 1.0)
+    leading = sample / 10.0 ** np.floor(np.log10(sample))
+    for decimals in range(7):
+        if level and np.allclose(leading, leading.round(decimals), rtol=1e-12, atol=0):
+            # At 0.01 the values beside the level are those of the decade below.
+            return 10.0 ** (math.ceil(math.log10(abs(level))) - 1 - decimals)
+    return 0.0
+
+
+def _cut_off(values: Array, starts: Indices, stops: Indices, rounding: float) -> Mask:
     """Return whether the surface leaves each plateau at an angle, as no crest or trough does."""
 
     def fall(reach: Indices) -> Array:
@@ -158,12 +180,14 @@ def _steep_edges(values: Array, starts: Indices, stops: Indices, rounding: float
         after = values[np.minimum(stops - 1 + reach, len(values) - 1)]
         return np.minimum(np.abs(before - values[starts]), np.abs(after - values[starts]))
 
-    steep, lengths = np.zeros(len(starts), bool), stops - starts
-    for reach in (np.ones_like(lengths), lengths // 2, lengths):
+    edge, lengths = np.zeros(len(starts)), stops - starts
+    for reach in (np.ones_like(lengths), lengths // 4, lengths // 2):
         # A long, flat trough also ends in a steep rise, but curves into it.
         straight = fall(1 + reach // 4) > 0.1 * fall(reach)
-        steep |= straight & (fall(reach) > _STEEP_EDGE * rounding)
-    return steep & (starts > 0) & (stops < len(values))
+        edge = np.fmax(edge, straight * fall(reach) / rounding)
+    steep = edge > _STEEP_EDGE
+    recurs = np.count_nonzero(steep) >= max(_RECURRING, len(steep) / 4)
+    return steep if recurs else edge > _STEEP_EDGE_ONCE
 
 
 def _moves_before(values: Array, start: int, scales: Scales, rounding: float) -> bool:

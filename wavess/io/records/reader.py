@@ -122,7 +122,7 @@ def read_records(
     for i, (values, locate) in enumerate(zip(readings.values, readings.locators, strict=True)):
         scales = scales_of(values)
         findings += inspect_gauge(values, scales, locate)
-        findings += check_height(gauges[i], scales.amplitude) if unit is None else []
+        findings += check_height(gauges[i], values, scales, readings.dt) if unit is None else []
         if still_water is None:
             levels[i] = factors[i] * still_water_level(values, scales)
         amplitudes.append(factors[i] * scales.amplitude)

@@ -14,6 +14,7 @@ from wavess.io.records.cells import Kind
 from wavess.io.records.findings import Finding, Place, listed, option, quoted
 from wavess.io.records.headings import METRES, SECONDS, Heading, fold, parse_heading
 from wavess.io.records.table import Column, Table
+from wavess.io.text import WESTERN_CODE_PAGE
 
 Key = str | int
 
@@ -149,18 +150,21 @@ def choose(key: Key, choices: Sequence[Choice], findings: list[Finding]) -> Choi
         f"{source} has no column {quoted(text)}. "
         + (f"Did you mean {quoted(names[close[0]])}? " if close else "")
         + f"Give a name or a number from these: {listed(menu, 30)}."
-        + "".join(f" {finding}" for finding in choices[0].table.findings)
+        + choices[0].table.advice
     )
 
 
 def _named(text: str, choices: Sequence[Choice]) -> list[Choice]:
     """Return the columns that fit `text` most closely."""
     wanted, parsed = fold(text), parse_heading(text)
+    # One stray byte makes a UTF-8 file count as Windows-1252.
+    garbled = text.encode(errors="replace").decode(WESTERN_CODE_PAGE, "replace")
     tests = [
         lambda c: text in (c.heading.label, c.name),
         lambda c: wanted in (fold(c.heading.label), fold(c.name)),
         lambda c: wanted in map(fold, (c.heading.name, *c.aliases, *c.heading.aliases)),
         lambda c: _words(parsed.name) == _words(c.name) and parsed.unit in (None, c.heading.unit),
+        lambda c: garbled in (c.heading.label, c.name),
     ]
     matches = ([choice for choice in choices if text and test(choice)] for test in tests)
     return next(filter(None, matches), [])
@@ -189,6 +193,33 @@ def find_time(table: Table) -> int | None:
     return best if rank(best) else None
 
 
+def find_counter(table: Table) -> int | None:
+    """Return 0 if the first of several columns counts the samples."""
+    first = table.columns[0]
+    if len(table.columns) == 1 or first.heading.unit or not _is_ramp(first):
+        return None
+    return 0 if np.nanmedian(np.diff(first.preview)) == 1 else None
+
+
+def check_other_times(table: Table, time: int) -> list[Finding]:
+    """Return a finding if gauges further along have a time column of their own that differs."""
+    used = table.columns[time]
+    if not _is_ramp(used):
+        return []
+    step = (np.nanmax(used.preview) - np.nanmin(used.preview)) / len(used.preview)
+    for index, column in enumerate(table.columns[time + 2 : -1], time + 2):
+        alike = (column.kind, column.heading.unit) == (used.kind, used.heading.unit)
+        if not (alike and column.heading.names_time and _is_ramp(column)):
+            continue
+        if np.any(np.abs(column.preview - used.preview) > step / 2):
+            message = (
+                f"these times differ from those of column {time + 1}, which are used for every "
+                f"gauge. Save gauges with their own times in a file each, or give {option('time')}."
+            )
+            return [Finding("time", table.place(index), message)]
+    return []
+
+
 def no_time_error(table: Table) -> ValueError:
     """Return the error for a table that has neither a time column nor a stated rate."""
     ramps = [index + 1 for index, column in enumerate(table.columns) if _is_ramp(column)]
@@ -196,6 +227,7 @@ def no_time_error(table: Table) -> ValueError:
     return ValueError(
         f"{table.origin.source} has no column that is plainly the time.{hint} Give the sampling "
         f"rate in Hz with {option('rate')}, or name the column with {option('time')}."
+        + table.advice
     )
 
 

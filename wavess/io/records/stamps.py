@@ -16,12 +16,29 @@ _DATE = (
     r"|\d\d?[-/. ]{1,2}[^\W\d_]{3,9}[-/., ]{1,2}\d{2,4}|[^\W\d_]{3,9}\.? \d\d?[,.]? \d{4}"
 )
 DATE = re.compile(_DATE)
-STAMP = re.compile(
+DURATION = re.compile(r"-?\d+(\.\d+)?(e[+-]\d+)? sec")  # as in MATLAB's timetables
+_STAMP = re.compile(
     rf"(?:(?P<date>{_DATE}|\d+ days?)(?:[T_-]|,? +))?"
     r"(?P<minute>(?:\d{1,3}:)?\d\d?):(?P<second>\d\d?)(?:[.,:](?P<fraction>\d+))?"
-    r"(?P<suffix>(?: ?[AaPp][Mm])?(?: ?(?:Z|UTC|GMT))?(?: ?[+-]\d\d(?::?\d\d)?)?)"
+    r"(?P<suffix>(?:\s?[AaPp]\.?[Mm]\.?)?(?: ?(?:Z|UTC|[A-Z]{2,3}T))?(?: ?[+-]\d\d(?::?\d\d)?)?)"
 )
+# Rarer forms, and how to write them as _STAMP has them.
+_REWRITES = [
+    (re.compile(r"(\d{4})(\d\d)(\d\d)[T_ -](\d\d):?(\d\d):?(\d\d)(\D.*)?"), r"\1-\2-\3 \4:\5:\6\7"),
+    (re.compile(rf"({_DATE})[T_ ](\d\d?)[.-](\d\d)[.-](\d\d)(\D.*)?"), r"\1 \2:\3:\4\5"),
+    (re.compile(r"[^\W\d_]{3} ([^\W\d_]{3}) +(\d\d?) ([\d:.]+) (\d{4})"), r"\1 \2 \4 \3"),
+]
 _ZONE = re.compile(r"([+-])(\d\d):?(\d\d)?")
+
+
+def match_stamp(cell: str) -> re.Match[str] | None:
+    """Return the parts of a date-time stamp, if the cell is one."""
+    if match := _STAMP.fullmatch(cell):
+        return match
+    for form, usual in _REWRITES:
+        if match := form.fullmatch(cell):
+            return _STAMP.fullmatch(match.expand(usual))
+    return None
 
 
 class StampReader:
@@ -35,14 +52,16 @@ class StampReader:
 
     def seconds(self, cell: str) -> float:
         """Return the time of the next stamp; raise ValueError if it is none."""
-        match = STAMP.fullmatch(cell)
+        match = match_stamp(cell)
         if match is None:
+            if DURATION.fullmatch(cell):
+                return float(cell.removesuffix("sec"))
             raise ValueError(f"{quoted(cell)} is not a time like the others. Correct it.")
         day, minute, second, fraction, suffix = match.groups()
         if day and not fraction and ":" not in minute:  # hours and minutes only
             minute, second = f"{minute}:{second}", "0"
         if (day, minute, suffix) != self._minute_key:
-            self._start_minute(day, minute, suffix.upper())
+            self._start_minute(day, minute, suffix.upper().replace(".", ""))
             self._minute_key = (day, minute, suffix)
         return self._minute + float(f"{second}.{fraction or 0}")
 

@@ -69,13 +69,17 @@ class Origin:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A source whose columns are known, and which `load` reads in full."""
+    """A source whose columns are known, and which `load` reads in full.
+
+    `advice` ends any error that a misread header could have caused.
+    """
 
     origin: Origin
     columns: Sequence[Column]
     load: Callable[[Sequence[int]], Body]
     preamble: str = ""
     findings: Sequence[Finding] = ()
+    advice: str = ""
 
     def place(self, index: int, row: int | None = None) -> Place:
         """Return the place of a column, or of its cell in `row`."""

@@ -9,7 +9,15 @@ from wavess.io.records.cells import Kind
 from wavess.io.records.clock import Clock, read_clock
 from wavess.io.records.findings import Finding, Place, listed, option, quoted
 from wavess.io.records.headings import SECONDS
-from wavess.io.records.selection import Key, all_columns, choose, find_time, no_time_error
+from wavess.io.records.selection import (
+    Key,
+    all_columns,
+    check_other_times,
+    choose,
+    find_counter,
+    find_time,
+    no_time_error,
+)
 from wavess.io.records.table import Body, Table
 
 # Steps that a column with no unit may have if it is in seconds, and where ms become as likely.
@@ -33,9 +41,12 @@ class Timing:
         if self.column is not None:
             return choose(self.column, all_columns(table), findings).index
         index = find_time(table)
-        if index is None and self.rate is None:
+        if index is not None:
+            findings += check_other_times(table, index)
+            return index
+        if self.rate is None:
             raise no_time_error(table)
-        return index
+        return find_counter(table)  # it shows lost rows as a time column would
 
     def clock(self, table: Table, body: Body, index: int | None) -> Clock:
         """Return the table's clock. A stated rate overrules the time column, but not silently."""
@@ -51,15 +62,16 @@ class Timing:
             return replace(counted, findings=_empty_row_findings(table, body))
         try:
             own = self._from_column(table, body, index)
-        except _UnknownUnit:
-            return replace(counted, findings=_empty_row_findings(table, body))
         except ValueError as error:
             fault = str(error).split(". ")[0].removeprefix(f"{table.origin.source}, ")
         else:
             if abs(own.dt * self.rate - 1) <= _RATE_TOLERANCE:
                 return replace(own, dt=counted.dt)
             fault = f"it gives {1 / own.dt:.6g} Hz"
-        message = f"the rate of {self.rate:g} Hz is used in place of this time column ({fault})."
+        message = (
+            f"the rows are taken as evenly spaced at {self.rate:g} Hz, in spite of this column "
+            f"({fault.removesuffix('.')})."
+        )
         return replace(counted, findings=[Finding("time", table.place(index), message)])
 
     def _from_column(self, table: Table, body: Body, index: int) -> Clock:
@@ -68,29 +80,30 @@ class Timing:
         written = "s" if column.kind is Kind.STAMP else column.heading.unit
         unit = written if column.kind is Kind.STAMP else self.unit or written
         state_it = f"State its unit ({', '.join(SECONDS)}) with {option('time_unit')}."
-        if unit is not None and unit not in SECONDS:
-            raise _UnknownUnit(f"{place}: {quoted(unit)} is not a unit of time. {state_it}")
+        if unit is not None and unit not in SECONDS and self.rate is None:
+            raise ValueError(
+                f"{place}: {quoted(unit)} is not a unit of time. {state_it}{table.advice}"
+            )
         clock = read_clock(
             body.values[index],
-            SECONDS[unit or "s"],
+            SECONDS.get(unit or "s", 1.0),
             lambda sample: table.place(index, body.rows[sample]),
             fill_gaps=self.fill_gaps,
         )
+        in_seconds = unit is None and _PLAUSIBLE_STEPS[0] <= clock.dt < _DOUBTFUL_STEP
+        if self.rate is not None and unit not in SECONDS and not in_seconds:
+            return replace(clock, time=np.arange(len(clock.time)) / self.rate, dt=1 / self.rate)
         if written in SECONDS and unit != written:
             message = f"the heading says {written}, but the times are read in {unit} as asked."
             clock.findings.append(Finding("unit", place, message))
         if unit is None:
             step = f"the time has no unit and steps by {clock.dt:g}"
             if not _PLAUSIBLE_STEPS[0] <= clock.dt < _PLAUSIBLE_STEPS[1]:
-                raise _UnknownUnit(f"{place}: {step}, which is unlikely to be seconds. {state_it}")
+                raise ValueError(f"{place}: {step}, which is unlikely to be seconds. {state_it}")
             if clock.dt >= _DOUBTFUL_STEP:
                 message = f"{step}; that was read as seconds. {state_it}"
                 clock.findings.append(Finding("unit", place, message))
         return clock
-
-
-class _UnknownUnit(ValueError):
-    """A time column that may be sound, in a unit that is not known."""
 
 
 def _empty_row_findings(table: Table, body: Body) -> list[Finding]:

@@ -1,9 +1,13 @@
 """Helpers for tests in several folders."""
 
+import math
 from pathlib import Path
 
+import control
 import numpy as np
 import pytest
+
+import wavess as ws
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
@@ -20,3 +24,26 @@ def shared_file(relative):
 def nrmse(estimate, truth):
     """The error measure, written apart from the package's own."""
     return np.std(estimate - truth) / np.std(truth)
+
+
+# The paper's set-up, in its units: depth 1 and gravity 1.
+UNITS = {"depth": 1.0, "gravity": 1.0}
+PAPER_DT = 0.01 * math.sqrt(9.81 / 0.45)
+PAPER_MEMORY = 3000 * PAPER_DT
+SPECTRUM = ws.pierson_moskowitz(hs=2.0, t1=2 * math.pi / 1.8)
+SEA = ws.Sea(SPECTRUM, SPECTRUM)
+NOISE = 0.02 * SEA.hs / 4
+
+
+def gauges(*positions, dt=0.25):
+    return ws.GaugeArray(positions, dt=dt, **UNITS)
+
+
+def gains(system, angles):
+    """The frequency response, (outputs, inputs, angles), from python-control."""
+    return system(np.exp(1j * angles), squeeze=False)
+
+
+def outputs(system, inputs):
+    """The response from rest, (outputs, time), from python-control."""
+    return np.array(control.forced_response(system, U=inputs, squeeze=False).outputs)

@@ -75,7 +75,7 @@ def real_array(name: str, values: ArrayLike, *, finite: bool = True) -> Array:
     try:
         if np.iscomplexobj(values):
             raise TypeError("it is complex")
-        array = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
+        array: Array = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be a regular array of real numbers: {error}.") from None
     if finite and not np.isfinite(array).all():

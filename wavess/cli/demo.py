@@ -2,12 +2,14 @@
 
 import argparse
 import math
+from functools import partial
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
 import wavess as ws
 from wavess._files import atomic_path
+from wavess._types import Array
 from wavess.cli.outputs import save_figure
 from wavess.loop.result import LoopResult
 
@@ -50,11 +52,9 @@ def _paper(folder: Path) -> None:
     records, truth = array.measure(waves), waves.elevation(4.0)
     model = ws.ConvolutionModel(array, at=4.0, memory=3000 * _PAPER_DT)
     result = model.run(records)
-    _row("NRMSE at the target", f"{ws.nrmse(result.elevation, truth):.3f}")
-    _row(
-        "NRMSE of the progressive wave", f"{ws.nrmse(result.progressive, waves.progressive(0)):.3f}"
-    )
-    _row("NRMSE of the regressive wave", f"{ws.nrmse(result.regressive, waves.regressive(8)):.3f}")
+    _error("at the target", result.elevation, truth)
+    _error("of the progressive wave", result.progressive, waves.progressive(0.0))
+    _error("of the regressive wave", result.regressive, waves.regressive(8.0))
     title = "The paper's set-up, simulated, with depth = 1 m and gravity = 1 m/s²"
     _save(result.plot(truth), title, folder / "1-decomposition.png")
 
@@ -64,7 +64,7 @@ def _paper(folder: Path) -> None:
     reduction = study.reduce(order=_ORDER)
     reduced = ws.simulate(reduction.system, records).outputs[0]
     _row("error bound (H-infinity)", f"{reduction.error_bound:.3f}")
-    _row("NRMSE from the full model", f"{ws.nrmse(reduced, result.elevation):.4f}")
+    _error("from the full model", reduced, result.elevation)
     _save(study.plot(sea=sea), f"Reducing {full} states", folder / "2-reduction.png")
 
 
@@ -76,26 +76,27 @@ def _sphere(folder: Path) -> None:
     three = ws.GaugeArray([-200.0, -170.0, 200.0], depth=50.0, dt=dt)
     waves = pair.waves(sea, duration=900.0, seed=1)
 
-    def loop(controller: ws.Controller, array: ws.GaugeArray, **how: object) -> LoopResult:
-        return ws.closed_loop(wec, controller, waves, array, noise=noise, seed=1, settle=150, **how)  # type: ignore[arg-type]
+    loop = partial(ws.closed_loop, wec, noise=noise, seed=1, settle=150.0)
 
     damper = ws.Damper(wec, dt=dt, sea=sea, max_force=1e6, max_stroke=2.5)
-    _power("best damper", loop(damper, three))
+    _power("best damper", loop(damper, waves, three))
 
     feed = ws.FeedForward(wec, dt=dt, sea=sea, horizon=horizon, max_force=1e6, max_stroke=2.5)
     paper = ws.force_preview(wec, pair, horizon=horizon, predictor="convolution", order=160)
     states = ws.linear_loop(wec, feed, paper).nstates
-    _power(
-        f"feed-forward, paper's model reduced ({states} states in all)",
-        loop(feed, pair, predictor=paper),
-    )
+    linear = loop(feed, waves, pair, predictor=paper)
+    _power(f"feed-forward, paper's model reduced ({states} states in all)", linear)
 
     mpc = ws.MPC(wec, dt=dt, horizon=horizon, max_force=1e6, max_stroke=2.5)
-    _power("MPC, knowing the future", loop(mpc, three, predictor="perfect"))
+    _power("MPC, knowing the future", loop(mpc, waves, three, predictor="perfect"))
     forecast = ws.force_preview(wec, three, horizon=horizon, sea=sea, noise=noise)
-    best = loop(mpc, three, predictor=forecast)
+    best = loop(mpc, waves, three, predictor=forecast)
     _power(f"MPC, forecast from three gauges ({forecast.nstates} states)", best)
     _save(best.plot(), "MPC fed by three gauges, simulated", folder / "3-closed-loop.png")
+
+
+def _error(label: str, estimate: Array, truth: Array) -> None:
+    _row(f"NRMSE {label}", f"{ws.nrmse(estimate, truth):.4f}")
 
 
 def _power(label: str, result: LoopResult) -> None:

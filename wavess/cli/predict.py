@@ -40,17 +40,11 @@ def add_parser(commands: argparse._SubParsersAction) -> None:
     )
     add_site_options(parser)
     add("--check", metavar="COLUMN", help="a gauge at --at, kept from the model, to compare with")
-    add(
-        "--method", choices=METHODS, help="default: convolution for two distant gauges, else kalman"
-    )
+    add("--method", choices=METHODS, help="default: kalman, but for two gauges far apart")
     add("--order", type=int, metavar="N", help="run the model reduced to N states")
     add("--horizon", type=float, default=0.0, metavar="SECONDS", help="predict this far ahead")
-    add(
-        "--lag", type=float, default=0.0, metavar="SECONDS", help="smooth, with this much hindsight"
-    )
-    add(
-        "--noise", type=float, metavar="M", help="the gauges' noise per sample (default: estimated)"
-    )
+    add("--lag", type=float, default=0.0, metavar="SECONDS", help="smooth, waiting this long")
+    add("--noise", type=float, metavar="M", help="gauge noise per sample (default: estimated)")
     add_record_options(parser)
     add_output_options(parser)
     parser.set_defaults(run=run)
@@ -99,8 +93,8 @@ def _refuse_gaps(records: Records, gauges: int) -> None:
     if missing.size:
         sample, gauge = missing[0]
         raise ValueError(
-            f"{records.locate(gauge, sample)}: the sample is missing or NaN ({len(missing)} in all), "
-            "and a fixed filter cannot bridge gaps. Use --method kalman, without --order."
+            f"{records.locate(gauge, sample)}: the sample is missing or NaN ({len(missing)} in "
+            "all), and a fixed filter cannot bridge gaps. Use --method kalman, without --order."
         )
 
 

@@ -74,6 +74,8 @@ def balance(
     precise : bool
         For systems of unknown origin: rescale the states and, if unweighted, use SLICOT.
     """
+    if not parts.A.size:
+        return Balancing(parts, np.empty(0), parts.A, parts.A, 0.0)
     if precise:
         parts = _rescaled(parts)
     if precise and covariance is None:

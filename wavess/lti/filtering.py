@@ -100,6 +100,5 @@ def _lift(A: Array, B: Array, rows: Array, length: int) -> tuple[Array, Array]:
     """Return the maps from the first state and from the noise to ``rows @ x`` at every step."""
     markov = markov_parameters(Matrices(A, B, rows, np.zeros((len(rows), B.shape[1]))), length)
     stacked = length * len(rows)
-    return observability(A, rows, length).reshape(stacked, -1), toeplitz(markov).reshape(
-        stacked, -1
-    )
+    from_state, from_noise = observability(A, rows, length), toeplitz(markov)
+    return from_state.reshape(stacked, -1), from_noise.reshape(stacked, -1)

@@ -7,6 +7,9 @@ from scipy import linalg
 
 from wavess._types import Array
 from wavess.lti.blocks import Matrices
+from wavess.lti.gramians import Stein
+
+_REFINEMENTS = 4
 
 
 class Process(NamedTuple):
@@ -49,6 +52,20 @@ def steady_filter(process: Process) -> SteadyFilter:
     products. On hundreds of states that is many times sooner than SciPy's QZ method.
     """
     A, B, C, noise = process
+    covariance = _doubling(process)
+    for _ in range(_REFINEMENTS + 1):
+        innovation = C @ covariance @ C.T + np.diag(noise**2)
+        gain = np.linalg.solve(innovation, C @ covariance).T
+        residual = A @ (covariance - gain @ C @ covariance) @ A.T + B @ B.T - covariance
+        if np.linalg.norm(residual) <= 1e-7 * np.linalg.norm(covariance):
+            return SteadyFilter(process, covariance, gain)
+        # Very quiet sensors cost the doubling its last digits. A Newton step restores them.
+        covariance = covariance + Stein(A - A @ gain @ C).solve((residual + residual.T) / 2)
+    raise np.linalg.LinAlgError("the Riccati equation has no accurate solution")
+
+
+def _doubling(process: Process) -> Array:
+    A, B, C, noise = process
     whitened = C / noise[:, None]
     transition, information, covariance = A.T, whitened.T @ whitened, B @ B.T
     for _ in range(40):
@@ -58,14 +75,9 @@ def steady_filter(process: Process) -> SteadyFilter:
         covariance = covariance + transition.T @ covariance @ damped
         information = information + transition @ seen @ transition.T
         transition = transition @ damped
-        if not np.linalg.norm(transition) > 1e-7:
+        # The transition matrix is a high power of the filter's own: its decay proves stability.
+        if (size := np.linalg.norm(transition)) <= 1e-7:
+            return (covariance + covariance.T) / 2
+        if not size < 1e30:
             break
-    covariance = (covariance + covariance.T) / 2
-    innovation = C @ covariance @ C.T + np.diag(noise**2)
-    gain = np.linalg.solve(innovation, C @ covariance).T
-    residual = A @ (covariance - gain @ C @ covariance) @ A.T + B @ B.T - covariance
-    # A vanishing transition matrix is a high power of the filter's own, so it proves stability.
-    settled = np.linalg.norm(transition) <= 1e-7
-    if not (settled and np.linalg.norm(residual) <= 1e-6 * np.linalg.norm(covariance)):
-        raise np.linalg.LinAlgError("the Riccati equation has no accurate stabilising solution")
-    return SteadyFilter(process, covariance, gain)
+    raise np.linalg.LinAlgError("the Riccati equation has no stabilising solution")

@@ -166,7 +166,7 @@ def check_noise(array: GaugeArray, noise: ArrayLike) -> Array:
     if levels.shape not in {(), (len(array),)} or levels.min() < 0:
         raise ValueError(
             f"noise must be one standard deviation of 0 or more, or one for each of the "
-            f"{len(array)} gauges, not {noise}."
+            f"{len(array)} gauges, not {noise!r}."
         )
     return np.full(len(array), levels)
 

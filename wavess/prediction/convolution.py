@@ -88,18 +88,20 @@ class ConvolutionModel(WaveModel):
                 "None gives the unscaled kernel."
             )
         low, high = array.span
-        self._options: dict[str, Any] = dict(  # noqa: C408
-            kernel=kernel, memory=memory, cutoffs=cutoffs, window=window
-        )
+        self._options: dict[str, Any] = {
+            "kernel": kernel,
+            "memory": memory,
+            "cutoffs": cutoffs,
+            "window": window,
+        }
         self._design = design_kernels(array, high - low, **self._options)
         self._warn_of_short_distances()
         self.loop_gain = loop_gain
         self._echo = self._scaled_echo()
         self._order = np.argsort(array.positions)  # its own inverse
         # (responses, directions, taps). The outer gauges follow the targets, as in `_responses`.
-        unit, echo = np.eye(1, self._echo.taps.size)[0], self._echo.taps
-        taps = [[self._design.taps(each, way) for way in DIRECTIONS] for each in self.targets]
-        self._taps = frozen(np.array([*taps, [unit, echo], [echo, unit]]))
+        taps = [[self._kernel(each, way) for way in DIRECTIONS] for each in self._responses]
+        self._taps = frozen(np.array(taps))
 
     @property
     def memory(self) -> float:
@@ -201,9 +203,8 @@ class ConvolutionModel(WaveModel):
         echo = EchoPair(0 * self._echo.taps) if decomposed else self._echo
         inputs = np.arange(2) if decomposed else self._order
         readout = np.array([self._readout(probe) for probe in probes])
-        registers = 2 * (not decomposed) + len(
-            {each.response for each in probes} - {LOW_END, HIGH_END}
-        )
+        targets = {probe.response for probe in probes} - {LOW_END, HIGH_END}
+        registers = len(targets) + (0 if decomposed else 2)
         parts, error = echo.compress(readout)
         return Compressed(
             _reordered(parts, inputs),
@@ -218,13 +219,20 @@ class ConvolutionModel(WaveModel):
         padded = np.pad(self._taps[probe.response] * wanted, ((0, 0), (0, probe.ahead)))
         return padded[:, probe.ahead :]
 
+    def _kernel(self, response: Response, way: int) -> Array:
+        """Return the taps of one wave; at its far gauge the loop's own, so the two waves add up."""
+        gain = response.constant_gain(way)
+        if gain is not None and response.at == entry(self.array, -way):
+            return gain * self._echo.taps
+        return self._design.taps(response, way)
+
     def _scaled_echo(self) -> EchoPair:
         echo = EchoPair(self._design.taps(Response(self.array.span[1]), PROGRESSIVE))
         if self.loop_gain is not None:
             return EchoPair(echo.taps * self.loop_gain / echo.peak_gain)
         warn(
-            f"with loop_gain=None the A-to-B kernel peaks at a gain of {echo.peak_gain:.4f}; from 1 "
-            "on the decomposer is unstable and errors grow without bound. Use it only on short "
+            f"with loop_gain=None the A-to-B kernel peaks at a gain of {echo.peak_gain:.4f}; from "
+            "1 on the decomposer is unstable and errors grow without bound. Use it only on short "
             "records, or set loop_gain=0.99."
         )
         return echo
@@ -253,8 +261,8 @@ class ConvolutionModel(WaveModel):
                 )
 
     def _warn_of_short_distances(self) -> None:
-        depth = self.array.depth
-        warn_if_non_causal("gauges 0 and 1", np.ptp(self.array.positions), depth, CAUSAL_DEPTHS)
+        depth, (low, high) = self.array.depth, self.array.span
+        warn_if_non_causal("gauges 0 and 1", high - low, depth, CAUSAL_DEPTHS)
         for target, distance in self._distances():
             if distance or target.constant_gain(PROGRESSIVE) is None:
                 subject = f"the target at {target.at:g} m and a gauge"
@@ -266,9 +274,9 @@ class ConvolutionModel(WaveModel):
         reach = nearest / math.sqrt(array.gravity * array.depth)
         if horizon * array.dt > reach * (1 + 1e-9):
             warn(
-                f"the horizon is {horizon * array.dt:.3g} s ({horizon} steps), but the fastest wave "
-                f"reaches the target in {reach:.3g} s; past that the forecast lacks waves that no "
-                "gauge has seen yet. Shorten it, or use KalmanModel, which extrapolates them."
+                f"the horizon is {horizon * array.dt:.3g} s ({horizon} steps), but the fastest "
+                f"wave reaches the target in {reach:.3g} s; past that the forecast lacks waves "
+                "that no gauge has seen yet. Shorten it, or extrapolate with KalmanModel."
             )
         return horizon
 

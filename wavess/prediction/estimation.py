@@ -49,9 +49,7 @@ def _estimate(array: GaugeArray, records: Array, towards: float) -> tuple[Sea, A
     seen = GaugeArray(array.positions[used], depth=array.depth, dt=array.dt, gravity=array.gravity)
     omega = 2 * np.pi * fft.rfftfreq(segments[0].shape[1], array.dt)[1:]
     fit = _Fit(seen, omega)
-    gauges, waves, misfit = (
-        sum(each) / len(segments) for each in zip(*map(fit, segments), strict=True)
-    )
+    gauges, waves, misfit = (np.mean(each, 0) for each in zip(*map(fit, segments), strict=True))
 
     smooth = _Smoother(omega)
     floors = np.array([_flat_floor(each) for each in gauges])
@@ -65,9 +63,8 @@ def _estimate(array: GaugeArray, records: Array, towards: float) -> tuple[Sea, A
     high = max(high, low + 2 * omega[0])
     in_band = (low <= omega) & (omega <= high)
     least = _LEAST_MISFIT**2 * gauges.mean(axis=0)[in_band].mean()
-    densities = np.maximum(floors, max(misfit[in_band].mean() - floors.mean(), 0) + floors).clip(
-        least
-    )
+    unexplained = max(misfit[in_band].mean() - floors.mean(), 0)
+    densities = (floors + unexplained).clip(least)
 
     power = (smooth(waves.sum(axis=0)) - 2 * densities.mean()).clip(0)
     power *= _main_band(smooth.omega, total, densities.mean())
@@ -106,26 +103,31 @@ class _Fit:
 
     def __call__(self, segment: Array) -> tuple[Array, Array, Array]:
         """Return the densities of the gauges, of the two waves, and of the misfit per gauge."""
-        dt, spare = self._array.dt, len(self._array) - 2
         taper = signal.windows.tukey(segment.shape[1], 0.3)
         centred = segment - np.average(segment, axis=1, weights=taper)[:, None]
+        measured = self._phasors(centred * taper, taper)
+        gauges, waves = (
+            np.abs(each[..., 0].T) ** 2 for each in (measured, self._damped @ measured)
+        )
+        return gauges, waves, self._misfit(centred)
 
-        def phasors(window: Array) -> ComplexArray:
-            scale = math.sqrt(dt / (math.pi * (taper**2).sum()))
-            return scale * fft.rfft(centred * window)[:, 1:].T[..., None]
+    def _misfit(self, segment: Array) -> Array:
+        spare = len(self._array) - 2
+        if spare <= 0:
+            return np.zeros(len(self._steering))
+        # Each gauge sees a wave group under another part of the taper, and that is no misfit.
+        # The gentlest taper makes it small, and its slope accounts for most of what remains.
+        taper = signal.windows.hann(segment.shape[1])
+        slope = self._phasors(segment * np.gradient(taper, self._array.dt), taper)
+        slide = (self._steering * self._delays) @ (self._damped @ slope)
+        steady = self._phasors(segment * taper, taper) - slide
+        residual = steady - self._steering @ (self._exact @ steady)
+        return (np.abs(residual[..., 0]) ** 2).sum(axis=1) / spare
 
-        measured = phasors(taper)
-        misfit = np.zeros(len(measured))
-        if spare > 0:
-            # Each gauge sees a wave group under another part of the taper; that is no misfit.
-            slide = (self._steering * self._delays) @ (
-                self._damped @ phasors(np.gradient(taper, dt))
-            )
-            steady = measured - slide
-            residual = steady - self._steering @ (self._exact @ steady)
-            misfit = (np.abs(residual[..., 0]) ** 2).sum(axis=1) / spare
-        waves = self._damped @ measured
-        return np.abs(measured[..., 0].T) ** 2, np.abs(waves[..., 0].T) ** 2, misfit
+    def _phasors(self, tapered: Array, taper: Array) -> ComplexArray:
+        """Return one column of phasors per frequency, scaled to the root of a density."""
+        scale = math.sqrt(self._array.dt / (math.pi * (taper**2).sum()))
+        return scale * fft.rfft(tapered)[:, 1:].T[..., None]
 
 
 class _Smoother:
@@ -194,7 +196,6 @@ def _bridge(segment: Array) -> Array:
     steps = np.arange(segment.shape[1])
     for row, gaps in zip(segment, np.isnan(segment), strict=True):
         if gaps.any():
-            row[gaps] = CubicSpline(steps[~gaps], row[~gaps])(
-                steps[gaps].clip(*steps[~gaps][[0, -1]])
-            )
+            known = steps[~gaps]
+            row[gaps] = CubicSpline(known, row[known])(steps[gaps].clip(known[0], known[-1]))
     return segment

@@ -57,7 +57,7 @@ class KalmanModel(WaveModel):
     >>> model.combined(horizon=30).noutputs
     31
     >>> print(model.error_std(horizon=30)[[0, 30]].round(2))  # in m, now and 15 s ahead
-    [0.02 0.03]
+    [0.01 0.02]
     """
 
     def __init__(self, array: GaugeArray, *, at: Targets, sea: Sea, noise: ArrayLike) -> None:
@@ -69,7 +69,7 @@ class KalmanModel(WaveModel):
             )
         if noise is None or check_noise(array, noise).min() == 0:
             raise ValueError(
-                f"noise must be above 0 for every gauge, not {noise}: the filter needs some to "
+                f"noise must be above 0 for every gauge, not {noise!r}: the filter needs some to "
                 "weigh the gauges. For clean records use about 1 % of their rms."
             )
         self.sea, self.noise = sea, frozen(check_noise(array, noise))
@@ -232,7 +232,7 @@ def warn_of_gaps(records: Array, dt: float) -> None:
     for gauge, missing in enumerate(np.isnan(records)):
         if missing.any():
             warn(
-                f"gauge {gauge} drops out (NaN) for {missing.sum()} of {missing.size} samples, first "
-                f"{missing.argmax() * dt:g} s into the record. The model bridges the gaps with the "
-                "other gauges; see error_std for the cost."
+                f"gauge {gauge} drops out (NaN) for {missing.sum()} of {missing.size} samples, "
+                f"first {missing.argmax() * dt:g} s into the record. The model bridges the gaps "
+                "with the other gauges; see error_std for the cost."
             )

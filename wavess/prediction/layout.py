@@ -98,8 +98,8 @@ def assess_layout(
     >>> from wavess import jonswap
     >>> sea = Sea(jonswap(hs=1.8, tp=8.0), jonswap(hs=0.9, tp=8.0))
     >>> pair = GaugeArray([-100.0, 100.0], depth=50.0, dt=0.5)
-    >>> layout = assess_layout(pair, at=0.0, sea=sea, noise=0.01, candidates=[-85.0, 0.1])
-    >>> layout.best_position
+    >>> layout = assess_layout(pair, at=0.0, sea=sea, noise=0.01, candidates=[-300.0, -85.0])
+    >>> layout.best_position  # even spacings would share their blind frequencies
     -85.0
     """
     model = KalmanModel(array, at=at, sea=sea, noise=noise)

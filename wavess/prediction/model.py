@@ -147,7 +147,7 @@ class WaveModel(ABC):
         return PredictionMatrices(C, D, A, B, self._error_covariance(probes))
 
     def output_labels(self, horizon: int = 0) -> list[str]:
-        """Return the output names of ``combined(horizon)``."""
+        """Return the output names of `combined` for this `horizon`."""
         totals, seen = Counter(target.name for target in self.targets), Counter[str]()
         labels = []
         for name in (target.name for target in self.targets):
@@ -225,7 +225,7 @@ def as_targets(at: Targets) -> tuple[Response, ...]:
 
 
 def align(rows: Array, probes: list[Probe], fill: Array | None = None) -> Array:
-    """Move each forecast, in place, to the sample that it is about; `fill` goes before the first."""
+    """Move each forecast, in place, to the sample that it is about; `fill` pads the start."""
     for i, probe in enumerate(probes):
         if probe.ahead:
             rows[i] = np.roll(rows[i], probe.ahead)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -83,12 +83,12 @@ def _estimate(
         ax.fill_between(time[starts], low, high, color=colour, alpha=0.25, lw=0, label=band)
 
 
-def _line(ax: Axes, time: Array, values: Array, **style: object) -> None:
+def _line(ax: Axes, time: Array, values: Array, **style: Any) -> None:
     starts = _column_starts(time.size)
     if starts.size < time.size:
         extremes = np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)
         time, values = time[starts].repeat(2), np.ravel(extremes, order="F")
-    ax.plot(time, values, **style)  # type: ignore[arg-type]
+    ax.plot(time, values, **style)
 
 
 def _column_starts(samples: int) -> np.ndarray:

@@ -156,7 +156,7 @@ class OrderStudy:
         """
         subject, sea = self._subject, sea or self._weight or self._subject.sea
         if orders is None:
-            top = min(np.count_nonzero(self.hsv > 1e-5 * self.hsv[:1]), self._balancing.rank)
+            top = min(int(np.sum(self.hsv > 1e-5 * self.hsv[:1])), self._balancing.rank)
             orders = np.unique(np.linspace(0, top, 13).round().astype(int)[1:]).tolist()
         angles = resolving_grid(subject.compressed.parts.A, *self._band(sea))
         full = subject.compressed.response(angles)
@@ -191,7 +191,7 @@ class OrderStudy:
             if not enough.size:
                 raise ValueError(
                     f"no order meets tol = {tol:g}: the least that can be certified is "
-                    f"{self._limits[-1]:.3g}, with {rank} states. Raise tol, or keep the full model."
+                    f"{self._limits[-1]:.3g}, with {rank} states. Raise tol, or do not reduce."
                 )
             return int(enough[0])
         if order > states:
@@ -208,8 +208,8 @@ class OrderStudy:
             parts = self._balancing.truncate(order)
         else:
             parts = self._balancing.residualise(order)
-            missing = self._subject.compressed.response(np.zeros(1))
-            missing -= frequency_response(parts, np.zeros(1))
+            dc = np.zeros(1)
+            missing = self._subject.compressed.response(dc) - frequency_response(parts, dc)
             parts = parts._replace(D=parts.D + missing[..., 0].real)
         if (radius := spectral_radius(parts.A)) >= 1:
             raise ValueError(

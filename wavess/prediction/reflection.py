@@ -94,8 +94,8 @@ def analyse_reflection(
             f"longer record, or an interval within {time[0]:g} to {time[-1]:g} s."
         )
     length = min(parts[0].size, int(np.clip(parts[0].size // 8, 16 * period, 64 * period)))
-    spectra = [_spectrum(part, dt, length) for part in parts]
-    return Reflection(*spectra, float(time[first]), float(time[echo]) if reflects else None)
+    sent, returned = (_spectrum(part, dt, length) for part in parts)
+    return Reflection(sent, returned, float(time[first]), float(time[echo]) if reflects else None)
 
 
 def _front(wave: Array, period: int) -> tuple[int, float]:

@@ -57,10 +57,10 @@ class SeaFilter:
         paths = self._paths(probes)
         for row, probe in zip(future, probes, strict=True):
             row[: probe.ahead] = (paths[probe[:2]][: probe.ahead] @ process.B)[::-1]
-        future = future.reshape(len(probes), -1)
+        driven = future.reshape(len(probes), -1)
         corrected = covariance - gain @ (process.C @ covariance)
         unresolved = np.diag([self._unresolved(probe) for probe in probes])
-        return rows @ corrected @ rows.T + future @ future.T + unresolved
+        return rows @ corrected @ rows.T + driven @ driven.T + unresolved
 
     def run(self, records: Array, probes: list[Probe], *, running: bool) -> tuple[Array, Array]:
         """Return the time-varying filter's estimates and expected errors, (probes, time)."""

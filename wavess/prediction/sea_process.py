@@ -73,7 +73,8 @@ def realise_sea(
     B = linalg.block_diag(*(each.B for each in blocks))
     sensed = [train.C[:gauges] for train in trains.values()]
     C = np.hstack([*sensed, np.kron(np.eye(gauges), short_waves.C)])
-    rows, start = {}, 0
+    rows: dict[int, Array] = {}
+    start = 0
     for way, train in trains.items():
         rows[way] = np.zeros((len(responses), len(A)))
         rows[way][:, start : start + len(train.A)] = train.C[gauges:]
@@ -96,7 +97,7 @@ class _Grid:
         TAPS.check(length, "the sea's impulse response", "Resample the records to a longer dt.")
         self.size = 2 * fft.next_fast_len(math.ceil(length))
         self.omega = 2 * np.pi * fft.rfftfreq(self.size, array.dt)
-        self.stride = max(int(math.pi / (1.5 * top * array.dt)), 1)
+        self.stride = max(int(math.pi / (3 * top * array.dt)), 1)
 
     def gain(self, spectrum: Spectrum) -> Array:
         """Return the gain that turns unit white noise into `spectrum`, slightly blurred."""

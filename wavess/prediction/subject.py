@@ -60,7 +60,7 @@ class Subject:
         length = 200 * 2 * math.pi / sea.median_frequency
         if self.array is not None:
             top = min(sea.band(1 - 1e-9)[1], nyquist)
-            length += 2 * travel_time(self.array, np.ptp(self.array.positions), top)
+            length += 2 * travel_time(self.array, float(np.ptp(self.array.positions)), top)
         lags = fft.next_fast_len(math.ceil(length / self.dt))
         VALUES.check(4 * lags * len(self.inputs) ** 2, "the weight", "Use a longer dt.")
         density = self.cross_spectrum(sea, np.linspace(0, nyquist, lags + 1))

@@ -93,7 +93,7 @@ def design_kernels(
     if steps * array.dt < needed:
         warn(
             f"memory is {memory:g} s, but the shortest waves that the window passes need "
-            f"{needed:.3g} s to go {distance:g} m, so they are lost. Raise it or lower the cut-offs."
+            f"{needed:.3g} s to go {distance:g} m, so they are lost. Raise it, or lower cutoffs."
         )
     return KernelDesign(array, kernel, shape, round(steps), round(natural / array.dt))
 
@@ -102,9 +102,10 @@ def warn_if_non_causal(subject: str, distance: float, depth: float, least: float
     """Warn where `distance` is under `least` depths."""
     if distance < least * depth * (1 - 1e-9):
         warn(
-            f"{subject} are {distance:.3g} m apart ({distance / depth:.2g} depths); below {least:g} "
-            f"depths the kernel is over {non_causality(least, depth=1):.0%} non-causal, and here "
-            f"{non_causality(distance, depth=depth):.1%}. Move them apart, or use KalmanModel."
+            f"{subject} are {distance:.3g} m apart ({distance / depth:.2g} depths); below "
+            f"{least:g} depths the kernel is over {non_causality(least, depth=1):.0%} non-causal, "
+            f"and here {non_causality(distance, depth=depth):.1%}. "
+            "Move them apart, or use KalmanModel."
         )
 
 

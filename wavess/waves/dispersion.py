@@ -42,7 +42,16 @@ def wave_number(omega: ArrayLike, *, depth: float, gravity: float = GRAVITY) -> 
 
 
 def wave_frequency(k: ArrayLike, *, depth: float, gravity: float = GRAVITY) -> Array:
-    """Return the frequency, in rad/s, of waves with the positive wave number `k`, in rad/m."""
+    """Return the frequency in rad/s: the inverse of `wave_number`.
+
+    Parameters
+    ----------
+    k : array_like
+        Positive wave numbers, in rad/m.
+    depth, gravity : float
+        As for `wave_number`.
+    """
+    depth, gravity = check_water(depth, gravity)
     k = np.asarray(k, dtype=float)
     return np.sqrt(gravity * k * np.tanh(k * depth))
 

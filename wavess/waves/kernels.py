@@ -86,7 +86,7 @@ def non_causality(distance: float, *, depth: float) -> float:
 
 
 def _integrate(distance: float, time: Array, window: Window, depth: float, gravity: float) -> Array:
-    """Integrate by Gauss panels, each a few turns of the phase wide, on both parts of the window."""
+    """Integrate by Gauss panels, each a few turns of the phase wide, across the window."""
     slowest = float(group_velocity(window.high, depth=depth, gravity=gravity))
     phase_rate = np.abs(time).max(initial=0.0) + distance / slowest
     panels = 16 + math.ceil(phase_rate * window.high / 20)

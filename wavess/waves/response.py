@@ -64,7 +64,7 @@ class Response:
         return None if callable(gain) or complex(gain).imag else complex(gain).real
 
     def gain(self, omega: Array, direction: int) -> ComplexArray:
-        """Return the phasor at each frequency for the wave going in `direction` (+1 or -1)."""
+        """Return the phasors at `omega`, in rad/s, for the wave going in `direction` (+1 or -1)."""
         gain = self._gain(direction)
         values = np.asarray(gain(omega) if callable(gain) else gain, dtype=complex)
         if values.shape not in {(), omega.shape} or not np.isfinite(values).all():

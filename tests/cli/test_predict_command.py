@@ -1,0 +1,110 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import wavess as ws
+
+from support import nrmse, shared_file
+
+PAIR = "predict tank.csv --depth 0.5 --gauge A=0 --gauge B=4 --at 2"
+
+
+@pytest.fixture(scope="module")
+def waves():
+    sea = ws.Sea(ws.jonswap(hs=0.08, tp=1.6), ws.jonswap(hs=0.04, tp=1.6))
+    return ws.generate_waves(sea, depth=0.5, dt=0.01, duration=90, makers=(-2, 6), start=3, seed=2)
+
+
+@pytest.fixture
+def table(waves, tmp_path):
+    """A saved record, in mm above the bottom, whose clock starts at 10 s."""
+    array = ws.GaugeArray([0, 0.35, 2, 4], depth=0.5, dt=0.01)
+    levels = 500 + 1000 * array.measure(waves, noise=2e-4, seed=2)
+    columns = {f"{name} [mm]": row for name, row in zip("ACPB", levels, strict=True)}
+    frame = pd.DataFrame({"time [s]": 10 + waves.time, **columns})
+    frame.to_csv(tmp_path / "tank.csv", index=False)
+    return frame
+
+
+@pytest.mark.parametrize(
+    ("options", "method"),
+    [
+        ("", "convolution"),
+        ("--order 100", "convolution"),
+        ("--horizon 0.5", "convolution"),
+        ("--method kalman", "kalman"),
+        ("--gauge C=0.35", "kalman"),
+        ("--gauge C=0.35 --order 150 --horizon 0.5", "kalman"),
+        ("--gauge C=0.35 --lag 2 --noise 2e-4", "kalman"),
+    ],
+)
+def test_one_row_per_sample_in_si_units(command, table, waves, options, method):
+    code, out, _ = command(PAIR, options, "--check P -o out.csv --json")
+    summary, written = json.loads(out), pd.read_csv("out.csv")
+    assert (code, summary["method"]) == (0, method)
+    assert list(written) == ["time", "elevation", "progressive", "regressive"]
+    np.testing.assert_allclose(written["time"], table["time [s]"])
+    assert abs(written["elevation"].mean()) < 5e-4
+    assert nrmse(written["elevation"], waves.elevation(2)) < 0.06
+    assert nrmse(written["progressive"], waves.progressive(0)) < 0.1
+    expected = nrmse(written["elevation"], table["P [mm]"] / 1000)
+    assert summary["nrmse"] == pytest.approx(expected, rel=1e-3)
+
+
+def test_the_checked_gauge_stays_unseen(command, table):
+    command(PAIR, "--method kalman -o plain.csv")
+    code, out, _ = command(PAIR, "--method kalman --check 4 -o checked.csv --plot out.png")
+    assert (code, "against P" in out) == (0, True)
+    pd.testing.assert_frame_equal(pd.read_csv("checked.csv"), pd.read_csv("plain.csv"))
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--depth 0", "depth must be above 0"),
+        ("--gauge C=0", "coincide"),
+        ("--at 7", "outside the gauge pair"),
+        ("--gauge Z=1", "Z"),
+        ("--gauge C=1 --method convolution", "exactly 2 gauges"),
+        ("--order 0", "order must be 1 or more"),
+        ("--horizon -1", "--horizon must be 0 or more"),
+        ("--horizon 1e9", "past the limit"),
+        ("--plot out.txt", "no figure format"),
+        ("--plot missing/out.png", "missing"),
+        ("-o tank.csv", "is an input"),
+    ],
+)
+def test_bad_input_gets_one_line_and_no_file(command, table, tmp_path, options, message):
+    before = (tmp_path / "tank.csv").read_bytes()
+    code, out, err = command(PAIR, "-o out.csv", options)
+    assert (code, out, err.count("\n")) == (2, "", 1)
+    assert err.startswith("wavess: error: ")
+    assert message in err
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"tank.csv": before}
+
+
+def test_a_gap_stops_the_convolution_model_but_not_the_kalman_model(command, table, waves):
+    table.loc[5000:5099, "A [mm]"] = np.nan
+    table.to_csv("tank.csv", index=False)
+    code, _, err = command(PAIR)
+    assert (code, "5002" in err.splitlines()[-1]) == (2, True)
+    code, _, err = command(PAIR, "--gauge C=0.35 -o out.csv")
+    assert (code, "drops out" in err) == (0, True)
+    assert nrmse(pd.read_csv("out.csv")["elevation"], waves.elevation(2)) < 0.06
+
+
+@pytest.mark.parametrize(
+    ("record", "options", "most"),
+    [
+        ("1021_1", "--gauge WP_6=8.5 --at 5.5 --check WP_4 --method convolution", 0.16),
+        ("1021_1", "--gauge WP_6=8.5 --at 5.5 --check WP_4 --method convolution --order 100", 0.16),
+        ("2012", "--gauge WP_2=4.95 --gauge WP_4=5.5 --at 5.2 --check WP_3", 0.06),
+    ],
+)
+def test_measured_waves_at_a_gauge_that_the_model_never_saw(command, record, options, most):
+    path = shared_file(f"data/flume/ntnu/{record}.csv")
+    code, out, _ = command("predict", path, "--depth 1 --gauge WP_1=3.0 --json", options)
+    assert code == 0
+    assert json.loads(out)["nrmse"] <= most

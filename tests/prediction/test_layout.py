@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+
+import wavess as ws
+
+from support import UNITS, gauges, nrmse
+
+SEA = ws.Sea(ws.jonswap(hs=2, tp=6), ws.jonswap(hs=1, tp=6))
+DESIGN = {"at": 3.0, "sea": SEA, "noise": 0.02}
+
+
+@pytest.fixture(scope="module")
+def layout():
+    return ws.assess_layout(gauges(0, 6, dt=0.5), horizon=8, **DESIGN)
+
+
+def simulated_error(array):
+    waves = array.waves(SEA, duration=20_000, makers=(-10, 16), seed=0)
+    forecast = ws.KalmanModel(array, **DESIGN).forecast(array.measure(waves, noise=0.02, seed=0), 8)
+    return nrmse(forecast[8, :-8], waves.elevation(3)[8:])
+
+
+def test_expected_errors_come_true_with_and_without_the_extra_gauge(layout):
+    assert layout.error[8] == pytest.approx(simulated_error(gauges(0, 6, dt=0.5)), rel=0.15)
+    better = simulated_error(gauges(0, 6, layout.best_position, dt=0.5))
+    assert layout.best_error[8] == pytest.approx(better, rel=0.15)
+    assert better < 0.6 * layout.error[8]
+
+
+def test_the_error_spectrum_sums_to_the_error_and_peaks_where_the_pair_is_blind(layout):
+    power = layout.error_by_frequency[0] ** 2 * layout.signal_density
+    share = np.trapezoid(power, layout.omega) / np.trapezoid(layout.signal_density, layout.omega)
+    assert np.sqrt(share) == pytest.approx(layout.error[0], rel=0.1)
+    half_waves = ws.wave_number(layout.blind_frequencies, **UNITS) * 6 / np.pi
+    np.testing.assert_allclose(half_waves, half_waves.round(), atol=1e-9)
+    assert np.abs(layout.blind_frequencies - layout.omega[power.argmax()]).min() < 0.005
+
+
+def test_the_plot_names_the_best_place(layout):
+    assert f"{layout.best_position:.4g} m" in layout.plot().axes[1].lines[1].get_label()
+
+
+def test_an_uneven_triple_has_no_blind_frequency():
+    layout = ws.assess_layout(gauges(0, 0.77, 6, dt=0.5), candidates=[5], **DESIGN)
+    assert layout.blind_frequencies.size == 0

@@ -1,0 +1,71 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import wavess as ws
+
+from support import nrmse
+
+SEA = ws.Sea(ws.jonswap(hs=0.08, tp=1.6), ws.jonswap(hs=0.04, tp=1.6))
+PAIR, TRIPLE = (0.0, 4.0), (0.0, 0.35, 4.0)
+
+
+def tank(positions):
+    array = ws.GaugeArray(positions, depth=0.5, dt=0.005)
+    waves = array.waves(SEA, duration=80, start=3, seed=2)
+    return array, array.measure(waves, noise=2e-4, seed=2), waves
+
+
+@pytest.mark.parametrize(
+    ("positions", "kind"),
+    [(PAIR, ws.ConvolutionModel), (TRIPLE, ws.KalmanModel), ((1.8, 2.1), ws.KalmanModel)],
+)
+def test_fast_records_go_through_a_longer_step_and_come_back_in_time(positions, kind):
+    array, records, waves = tank(positions)
+    result = ws.predict(array, records, at=2.0)
+    assert isinstance(result.model, kind)
+    assert result.model.array.dt >= 4 * array.dt
+    # A slip of one sample would add 0.023.
+    errors = [nrmse(np.roll(result.elevation, slip), waves.elevation(2.0)) for slip in (-1, 0, 1)]
+    assert errors[1] == min(errors) < 0.04
+    assert nrmse(result.progressive, waves.progressive(positions[0])) < 0.1
+    assert nrmse(result.regressive, waves.regressive(positions[-1])) < 0.2
+
+
+@pytest.mark.parametrize("positions", [PAIR, TRIPLE])
+@pytest.mark.parametrize("order", [None, 120])
+def test_a_forecast_is_made_from_samples_a_horizon_earlier(positions, order):
+    array, records, waves = tank(positions)
+    known = {"sea": SEA, "noise": 2e-4} if positions == TRIPLE else {}
+    options = {"at": 2.0, "horizon": 83, "order": order, **known}
+    result = ws.predict(array, records, **options)
+    assert nrmse(result.elevation, waves.elevation(2.0)) < 0.05
+    records[:, 9001:] = 1.0
+    change = np.abs(ws.predict(array, records, **options).elevation - result.elevation)
+    assert change[: 9001 + 83].max() < 1e-9 < 1e-3 < change.max()
+
+
+def test_smoothing_beats_the_causal_split():
+    array, records, waves = tank(TRIPLE)
+    causal, smoothed = (ws.predict(array, records, at=2.0, lag=lag) for lag in (0, 1000))
+    truth = waves.regressive(4.0)[:-1000]
+    assert nrmse(smoothed.regressive[:-1000], truth) < nrmse(causal.regressive[:-1000], truth) / 2
+
+
+def test_a_pandas_table_serves_as_records():
+    array, records, _ = tank(PAIR)
+    from_table = ws.predict(array, pd.DataFrame(records.T), at=2.0).elevation
+    np.testing.assert_allclose(from_table, ws.predict(array, records, at=2.0).elevation, atol=1e-12)
+
+
+def test_the_convolution_model_warns_of_a_start_in_mid_wave():
+    array, records, _ = tank(PAIR)
+    with pytest.warns(ws.WavessWarning, match="no still water"):
+        ws.predict(array, records[:, 8000:], at=2.0)
+
+
+def test_the_plot_has_labelled_axes_and_error_bands():
+    array, records, waves = tank(TRIPLE)
+    axes = ws.predict(array, records, at=2.0).plot(waves.elevation(2.0)).axes
+    assert all("[m]" in ax.get_ylabel() for ax in axes)
+    assert [len(ax.collections) for ax in axes] == [0, 1, 1, 1]

@@ -10,7 +10,7 @@ from pathlib import Path
 import control
 import daqp
 import numpy as np
-from scipy import linalg, optimize, signal
+from scipy import interpolate, linalg, optimize, signal
 from timing import report
 
 import wavess as ws
@@ -59,7 +59,11 @@ def controllers_and_predictors():
         f_exc_nrmse=("f_exc_error", "mean"),
     )
     print(summary.round(3).to_string())
-    return [(table["error"] == "").all()]
+    forecast = summary.loc["MPC", "kalman", "full"]
+    return [
+        report("cases that failed", (table["error"] != "").sum(), at_most=0),
+        report("MPC on three gauges, least of best", forecast["least_of_best"], at_least=0.97),
+    ]
 
 
 def other_seas_and_layouts():
@@ -87,7 +91,9 @@ def other_seas_and_layouts():
 
 
 def regular_waves():
-    print("\nUnconstrained MPC in a regular wave, over |X a|^2 / 8B")
+    print("\nUnconstrained MPC in a regular wave, over |X a|^2 / 8B of the tabulated coefficients")
+    excitation = interpolate.CubicSpline(WEC.hydro.omega, WEC.hydro.excitation.ravel())
+    damping = interpolate.CubicSpline(WEC.hydro.omega, WEC.hydro.damping.ravel())
     met = []
     for period in (4.0, 6.0, 8.0, 10.0, 12.0):
         wave, omega = ws.RegularWave(amplitude=0.5, period=period), 2 * np.pi / period
@@ -95,7 +101,7 @@ def regular_waves():
             mpc = ws.MPC(WEC, dt=DT, horizon=horizon)
             options = {"duration": 840.0, "settle": 600.0, "predictor": "perfect"}
             power = ws.closed_loop(WEC, mpc, wave, ARRAY, **options).mean_power
-            share = power / WEC.power_limit(omega, wave.amplitude).item()
+            share = power / (abs(excitation(omega) * wave.amplitude) ** 2 / 8 / damping(omega))
             label = f"period {period:g} s, horizon {horizon * DT:g} s"
             met.append(report(label, share, at_least=0.95, at_most=1))
     return met
@@ -144,21 +150,25 @@ def wavebot():
         print(f"skipped: needs {WAVEBOT.name} of WecOptTool's first tutorial")
         return []
     hydro, published = ws.read_hydro(WAVEBOT, time_sign=1), 48.295
+    power = wavebot_power(hydro)
+    report("WecOptTool, ten harmonics", published)
+    report("a periodic QP on its file, ten harmonics", periodic_optimum(hydro, 10, 80))
+    report("the same with a hundred, for a squarer force", periodic_optimum(hydro, 100, 800))
+    report("MPC, a hundred steps a period", power)
+    return [report("MPC over WecOptTool", power / published, at_least=0.95, at_most=1.05)]
+
+
+def wavebot_power(hydro):
     wec, dt = ws.Wec(with_more_frequencies(hydro)), 1 / 30
-    run = ws.closed_loop(
+    return ws.closed_loop(
         wec,
         ws.MPC(wec, dt=dt, horizon=200, max_force=750.0),
         ws.RegularWave(amplitude=0.0625, period=1 / 0.3),
         ws.GaugeArray([-5.0], depth=np.inf, dt=dt),
-        duration=100.0,
-        settle=50.0,
+        duration=60.0,
+        settle=40.0,
         predictor="perfect",
-    )
-    report("WecOptTool, ten harmonics", published)
-    report("a periodic QP on its file, ten harmonics", periodic_optimum(hydro, 10, 80))
-    report("the same with a hundred", periodic_optimum(hydro, 100, 800))
-    report("MPC, a hundred steps a period", run.mean_power)
-    return [report("MPC over WecOptTool", run.mean_power / published, at_least=0.95, at_most=1.05)]
+    ).mean_power
 
 
 def with_more_frequencies(hydro):

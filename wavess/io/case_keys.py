@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import re
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -37,7 +38,14 @@ class Table:
         for key in self.required:
             if key not in values:
                 raise ValueError(f"{prefix}{key} is missing.")
-        return {key: checks[key](prefix + key, value) for key, value in values.items()}
+        return {key: _apply(checks[key], prefix + key, value) for key, value in values.items()}
+
+
+def _apply(check: Check, name: str, value: Any) -> Any:
+    try:
+        return check(name, value)
+    except OverflowError:  # TOML's whole numbers have no limit here
+        raise ValueError(f"{name} is far too large. Give it in SI units.") from None
 
 
 def _suggest(key: str, known: Iterable[str]) -> str:
@@ -135,9 +143,19 @@ def read_tables(path: Path) -> dict[str, dict[str, Any]]:
     try:
         return _CASE("", tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
-        hint = " Write paths with /, not \\." if "\\" in text else ""
-        raise ValueError(f"{path} is not valid TOML: {error}.{hint}") from None
+        raise ValueError(f"{path} is not valid TOML: {error}.{_advice(text, error)}") from None
     except RecursionError:
         raise ValueError(f"{path} nests its lists too deeply to be a case file.") from None
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
+
+
+def _advice(text: str, error: tomllib.TOMLDecodeError) -> str:
+    """Quote the line at fault, which shows its key, and name the usual slips."""
+    place = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(place[1]) - 1 if place else -1].strip()
+    if "\\" in line:
+        remedy = "Write paths with /, not \\."
+    else:
+        remedy = "Write numbers as 0.5 or 1e6, with no unit, and text in straight quotes."
+    return f" The line is {line[:100]!r}. {remedy}" if line else ""

@@ -225,8 +225,9 @@ def _is_bounded(values: Array) -> bool:
 def _warn_of_violations(result: LoopResult) -> None:
     for name, (steps, excess) in result.violations.items():
         if excess > _TOLERATED_EXCESS:
+            limit = ", ".join(f"{each:g}" for each in result.limits[name])
             warn(
-                f"the {name.replace('_', ' ')} passed its limit of {result.limits[name].min():g} "
+                f"the {name.replace('_', ' ')} passed its limit of {limit} "
                 f"{UNITS[name]} in {steps} of {result.time.size} steps, by up to {excess:.0%}. "
                 "Holding a limit takes an MPC with enough force and a good forecast."
             )

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from wavess._checks import choice, whole
 from wavess._progress import progress_bar
+from wavess.loop.estimator import check_motion_noise
 from wavess.loop.fingerprint import fingerprint
 from wavess.loop.jobs import Design, Job, Setting, failure, run_jobs
 from wavess.loop.preview import METHODS, MODELS, check_wec
@@ -22,7 +23,7 @@ from wavess.loop.run import count_steps
 from wavess.loop.seas import SeaState, body_places, height_and_period
 from wavess.loop.sweep_result import LABELS, SweepResult, tabulate
 from wavess.loop.workers import count_workers, run_batches
-from wavess.prediction.array import GaugeArray, check_array
+from wavess.prediction.array import GaugeArray, check_array, check_noise
 from wavess.wec.device import Wec
 
 Value = TypeVar("Value")
@@ -112,8 +113,10 @@ def sweep(
         raise ValueError(f"store must be a SweepStore(path) or a dict, not {store!r}.")
     for array in arrays.values():
         count_steps(duration, settle, check_array(array).dt)
+        check_noise(array, noise)
+    check_motion_noise(motion_noise, len(check_wec(wec).pto))
     ends = [end for array in arrays.values() for end in array.span]
-    ends += body_places(check_wec(wec), at)
+    ends += body_places(wec, at)
     options = {"settle": settle, "plant": plant, "motion_noise": motion_noise}
     setting = Setting(wec, duration, (min(ends), max(ends)), noise, at, options)
 

@@ -1,0 +1,196 @@
+"""Case files: what their keys mean, how they may be saved, and errors that name the key."""
+
+import re
+import shutil
+
+import numpy as np
+import pytest
+
+import wavess as ws
+
+from support import shared_file
+
+CASE = """\
+# Bouée, 0° heading
+[site]
+depth = 50.0
+dt = 0.5
+
+[gauges]
+positions = [-220.0, 210.0]
+noise = 0.02
+
+[sea]
+duration = 120.0
+seed = 5
+progressive = { spectrum = "jonswap", hs = 2.0, tp = 9.0 }
+
+[wec]
+hydro = "wavess:sphere"
+at = 10.0
+
+[predictor]
+method = "convolution"
+
+[controller]
+kind = "mpc"
+horizon = 8.0
+max_force = 4e5
+"""
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(*changes, encoding="utf-8"):
+        """Read `CASE` after replacing each even-numbered text by the next."""
+        text = CASE
+        for old, new in zip(changes[::2], changes[1::2], strict=True):
+            assert old in text
+            text = text.replace(old, new)
+        (tmp_path / "case.toml").write_bytes(text.encode(encoding))
+        return ws.read_case(tmp_path / "case.toml")
+
+    return read
+
+
+@pytest.mark.parametrize(
+    ("method", "order"),
+    [("convolution", None), ("kalman", 40), ("autoregressive", None), ("perfect", None)],
+)
+def test_a_case_is_the_run_that_python_would_make(read, method, order):
+    extra = f"\norder = {order}" if order else ""
+    run = read('"convolution"', f'"{method}"{extra}', "seed = 5", "seed = 5\nsettle = 30").run()
+    wec = ws.Wec(ws.sphere_hydro())
+    expected = ws.closed_loop(
+        wec,
+        ws.MPC(wec, dt=0.5, horizon=16, max_force=4e5),
+        ws.jonswap(hs=2.0, tp=9.0),
+        ws.GaugeArray([-220.0, 210.0], depth=50.0, dt=0.5),
+        **{"duration": 120.0, "settle": 30.0, "noise": 0.02, "seed": 5, "at": 10.0},
+        **{"predictor": method, "order": order},
+    )
+    assert run.summary() == pytest.approx(expected.summary())
+
+
+def test_the_other_keys_reach_their_objects(read):
+    case = read(
+        *("at = 10.0", "mass = 3e5\nmooring = 1e4\ndamping = 2e3\nmotion_noise = [0.01, 0.02]"),
+        *("4e5", "4e5\nmax_force_rate = 1e6\nmax_stroke = 2\nmax_velocity = 3\nloss = 1e-7"),
+        *("seed = 5", 'regressive = { spectrum = "regular", amplitude = 0.3, period = 7 }'),
+        *('"jonswap", hs = 2.0, tp = 9.0', '"pierson_moskowitz", hs = 2.0, t1 = 6.0'),
+        *("depth = 50.0", "depth = inf"),
+    )
+    limits = {name: limit.item() for name, limit in case.controller.limits.items()}
+    assert limits == {"force": 4e5, "force_rate": 1e6, "stroke": 2, "velocity": 3}
+    assert case.controller.loss == 1e-7
+    assert (case.wec.mass, case.wec.damping) == (3e5, 2e3)
+    assert case.wec.stiffness == pytest.approx(1000 * 9.81 * np.pi * 25 + 1e4)
+    assert case.sea[0].tp == pytest.approx(1.296 * 6.0, rel=1e-3)
+    assert case.sea[1] == ws.RegularWave(amplitude=0.3, period=7)
+    assert case.options["motion_noise"] == [0.01, 0.02]
+    assert case.array.depth == np.inf
+
+
+@pytest.mark.parametrize(
+    ("kind", "expected"),
+    [("damper", ws.Damper), ("reactive", ws.Reactive), ("latching", ws.Latching)],
+)
+def test_changing_only_the_kind_runs_and_names_the_unused_key(read, kind, expected):
+    with pytest.warns(ws.WavessWarning, match=f"controller.horizon is not used by kind = '{kind}'"):
+        case = read('"mpc"', f'"{kind}"')
+    assert type(case.controller) is expected
+    assert case.run().mean_power > 0
+
+
+def test_feedforward_takes_its_horizon_in_seconds(read):
+    assert read('"mpc"', '"feedforward"').controller.weights.shape == (1, 17)
+
+
+def test_an_order_without_states_is_pointed_out(read):
+    with pytest.warns(ws.WavessWarning, match="predictor.order is not used"):
+        read('"convolution"', '"perfect"\norder = 50').run()
+
+
+@pytest.mark.parametrize(
+    ("encoding", "line_end"),
+    [("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("utf-16-be", "\n"), ("cp1252", "\r")],
+)
+def test_encodings_and_line_ends(read, encoding, line_end):
+    case = read("\n", line_end, encoding=encoding)
+    assert case.options == read().options
+    assert case.controller.limits["force"] == 4e5
+
+
+@pytest.mark.parametrize("spelling", ['"bem/sphere.out"', r"'bem\sphere.out'"])
+def test_coefficients_are_found_beside_the_case_file(read, tmp_path, spelling):
+    (tmp_path / "bem").mkdir()
+    copy = shutil.copy(shared_file("data/hydro/sphere_wamit/sphere.out"), tmp_path / "bem")
+    case = read('"wavess:sphere"', f'{spelling}\nrho = 1025\ndofs = ["heave"]\nmass = 2.7e5')
+    assert np.interp(1, case.wec.hydro.omega, case.wec.hydro.damping.ravel()) == pytest.approx(
+        1.025 * 88347, rel=1e-3
+    )
+    assert any(each.samefile(copy) for each in case.files)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("max_force", "max_froce", "unknown key 'controller.max_froce'. Did you mean 'max_force'?"),
+        ("[gauges]", "[gages]", "unknown key 'gages'"),
+        ("tp = 9.0", "tp = 9.0, t1 = 7", "unknown key 'sea.progressive.t1'"),
+        ("dt = 0.5", "", "site.dt is missing"),
+        ("horizon = 8.0", "", "controller: horizon, in s, is missing"),
+        ("progressive =", "# ", "Give sea.progressive or sea.regressive"),
+        ("depth = 50.0", "depth = -50.0", "site.depth must be above 0, not -50"),
+        ("dt = 0.5", 'dt = "0.5"', "site.dt must be a number"),
+        ("dt = 0.5", "dt = nan", "site.dt must be a finite number"),
+        ("dt = 0.5", "dt = true", "site.dt must be a number"),
+        ("dt = 0.5", "dt = 5.0", "sea.progressive.tp is 9 s, but must lie between twice site.dt"),
+        ("210.0]", "-220.0]", "gauges.positions: gauges 0 and 1 coincide"),
+        ("210.0]", '"far"]', "gauges.positions[1] must be a number"),
+        ("[-220.0, 210.0]", "[]", "gauges.positions is an empty list"),
+        ("noise = 0.02", "noise = [1, 2, 3]", "gauges.noise: noise must be"),
+        ("seed = 5", "seed = 1.5", "sea.seed must be a whole number"),
+        ("seed = 5", "settle = 200", "after settle = 200 s"),
+        ("120.0", "1e308", "sea.duration: the run"),
+        ("120.0", "1" + "0" * 400, "sea.duration"),
+        ('"jonswap"', '"bretschneider"', "sea.progressive.spectrum must be one of"),
+        ("hs = 2.0", "hs = 0", "sea.progressive.hs must be above 0"),
+        ("hs = 2.0", "hs = 1e200", "sea.progressive: a value is far too large"),
+        ("tp = 9.0", "tp = 9.0, gamma = 0.5", "sea.progressive: gamma must be 1 or more"),
+        ("wavess:sphere", "nowhere.out", "wec.hydro: cannot read"),
+        ("at = 10.0", 'dofs = ["surge"]', "wec.dofs: there is no degree of freedom 'surge'"),
+        ("at = 10.0", "mass = -1", "wec: mass must be above 0"),
+        ("at = 10.0", "at = 500.0", "wec.at: the target at 500 m is outside the gauge pair"),
+        ('"convolution"', '"oracle"', "predictor.method must be one of"),
+        ('"convolution"', '"convolution"\norder = 0', "predictor.order must be 1 or more"),
+        ('"convolution"', '"kalman"\norder = 99999', "predictor.order: order is 99999"),
+        ('"mpc"', '"pid"', "controller.kind must be one of"),
+        ("horizon = 8.0", "horizon = 0.5", "controller: horizon is 0.5 s, under two steps"),
+        ("4e5", "-4e5", "controller.max_force must be above 0"),
+        ("4e5", "[4e5, 4e5]", "controller: max_force must be a number above 0"),
+        ("dt = 0.5", "dt = 0,5", "line 4"),
+        ("dt = 0.5", "dt = 0,5", "'dt = 0,5'"),
+        ('"mpc"', "mpc", "text in straight quotes"),
+        ("wavess:sphere", r"C:\Users\sphere.out", "paths with /"),
+    ],
+    ids=lambda text: text[:24],
+)
+def test_errors_name_the_file_and_the_key(read, old, new, message):
+    with pytest.raises(ValueError, match=r"case\.toml.*" + re.escape(message)):
+        read(old, new).run()
+
+
+def test_what_is_no_case_file_is_refused(tmp_path):
+    path = tmp_path / "case.toml"
+    with pytest.raises(ValueError, match="no such file"):
+        ws.read_case(path)
+    for content, message in [
+        (b"", "site is missing"),
+        (bytes(range(8)) * 99, "binary data"),
+        (b"a = " + b"[" * 5000, "too deeply"),
+        (b"#" * 1_000_001, "past the limit"),
+    ]:
+        path.write_bytes(content)
+        with pytest.raises(ValueError, match=message):
+            ws.read_case(path)

@@ -120,8 +120,13 @@ def test_clipping(save, sign, decimals):
 
 @pytest.mark.parametrize(
     ("gauge", "row"),
-    [(np.full(4000, 0.3), 3), (1e-5 * NOISE, None), (np.where(TIME < 20, B, B[2000]), 2003)],
-    ids=["constant", "noise alone", "stuck"],
+    [
+        (np.full(4000, 0.3), 3),
+        (changed(np.zeros(4000), 900, 0.2), 3),
+        (1e-5 * NOISE, None),
+        (np.where(TIME < 20, B, B[2000]), 2003),
+    ],
+    ids=["constant", "constant but for a spike", "noise alone", "stuck"],
 )
 def test_a_flat_gauge(save, gauge, row):
     assert read_with_one_finding(save(TIME, A, gauge))[1] == ("flat", row, 3)

@@ -18,6 +18,7 @@ _SPIKE_ROUGHNESS = 8  # times the roughness nearby: ten standard deviations of G
 _SPIKE_HEIGHT = 0.25  # of the amplitude
 _PLATEAU_SAMPLES = 3
 _STUCK_SAMPLES = 10
+_GLITCHES = 5  # samples in which a flat gauge may differ
 _DIGIT_SAMPLES = 10_000
 _DEAD_RANGE = 0.02  # of the wave height at the liveliest gauge
 # Half a plateau's length from a true crest that rounding has flattened, the surface has fallen
@@ -66,12 +67,14 @@ def _faults(values: Array, scales: Scales) -> Iterator[tuple[str, Indices, str]]
         f"the value is missing ({np.count_nonzero(missing):,} of {len(values):,} samples are). "
         "Missing values are kept as NaN.",
     )
-    low, high = float(np.nanmin(values)), float(np.nanmax(values))
-    if low == high:
+    others = np.count_nonzero(values != scales.median) - np.count_nonzero(missing)
+    if others <= min(_GLITCHES, len(values) // 100):
+        but = f", but for {others} of its samples" if others else ""
         yield (
             "flat",
             np.array([missing.argmin()]),
-            f"the gauge is flat: it reads {low:g} throughout. Check the column and the sensor.",
+            f"the gauge is flat: it reads {scales.median:zg} throughout{but}. Check the column and "
+            "the sensor.",
         )
         return
 
@@ -84,7 +87,7 @@ def _faults(values: Array, scales: Scales) -> Iterator[tuple[str, Indices, str]]
         "kept; empty the cell to have it read as missing.",
     )
     clipped = np.zeros(len(starts), bool)
-    for extreme in (low, high):
+    for extreme in (float(np.nanmin(values)), float(np.nanmax(values))):
         at = values[starts] == extreme
         if at.any():
             coarsest = max(rounding, _last_digit(values, extreme))
@@ -134,8 +137,6 @@ def _spikes(values: Array, scales: Scales, rounding: float) -> Indices:
     known = np.count_nonzero(~np.isnan(blocks), axis=1)
     roughness = np.sort(blocks, axis=1)[np.arange(len(blocks)), (0.8 * known).astype(int)]
     roughness[known < _BLOCK // 4] = 0
-    # The last block may be too short to count, and yet be where the waves arrive.
-    roughness[-1] = np.fmax(roughness[-1], np.median(bend[-_BLOCK // 4 :]))
     flicker = rounding / 2  # of the last digit
     nearby = np.maximum(maximum_filter1d(roughness, 3)[suspects // _BLOCK], flicker)
     suspects = suspects[bend[suspects] > _SPIKE_ROUGHNESS * nearby]

@@ -92,6 +92,11 @@ def test_users_names_stay_text_in_c(run_in_c):
     assert run_in_c(system, np.ones((2, 1)), parameters=parameters)[2] == f"{text}|{text}7|0.05"
 
 
+def test_the_header_keeps_the_design_but_not_its_long_lists(tmp_path):
+    ws.export_c(tmp_path / "f.c", DENSE, parameters={"x": [3, 8.5], "sea": {"S": np.ones(900)}})
+    assert '{"x": [3, 8.5], "sea": {"S": "900 values"}}' in (tmp_path / "f.h").read_text()
+
+
 def test_a_block_that_single_precision_ruins_gives_a_warning(tmp_path):
     system = control.ss(*signal.tf2ss(*signal.butter(6, 0.02)), dt=1)
     with pytest.warns(ws.WavessWarning, match="single precision"):

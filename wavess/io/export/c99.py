@@ -14,7 +14,7 @@ import numpy as np
 
 from wavess._checks import choice, warn
 from wavess._files import atomic_path, check_writable
-from wavess._limits import Limit
+from wavess._limits import GAUGES, Limit
 from wavess._types import FilePath
 from wavess.lti.blocks import Matrices, matrices
 from wavess.lti.recursion import Matrix, run_stepwise, step_matrix
@@ -168,9 +168,18 @@ def _string(text: str) -> str:
     return f'"{escaped.decode()}"'
 
 
+def _abridged(value: object) -> object:
+    """Return `value` without long lists, such as Hankel values, which would bury the rest."""
+    if isinstance(value, dict):
+        return {key: _abridged(item) for key, item in value.items()}
+    if isinstance(value, list) and len(value) > GAUGES.most:
+        return f"{len(value)} values"
+    return value
+
+
 def _comment(parameters: Mapping[str, Any]) -> str:
     """Return comment lines of JSON in which nothing can end the comment or be a trigraph."""
-    text = json.dumps(parameters).replace("*", r"\u002a").replace("?", r"\u003f")
+    text = json.dumps(_abridged(parameters)).replace("*", r"\u002a").replace("?", r"\u003f")
     return textwrap.fill(
         text, 100, initial_indent=" * ", subsequent_indent=" * ", break_on_hyphens=False
     )

@@ -8,7 +8,7 @@ import pytest
 
 import wavess as ws
 
-from support import shared_file
+from support import ROOT, shared_file
 
 CASE = """\
 # Bouée, 0° heading
@@ -102,6 +102,14 @@ def test_changing_only_the_kind_runs_and_names_the_unused_key(read, kind, expect
     assert case.run().mean_power > 0
 
 
+def test_the_manuals_example_runs_within_its_limits(tmp_path):
+    page = (ROOT / "docs/case-files.md").read_text(encoding="utf-8")
+    (tmp_path / "buoy.toml").write_text(re.search(r"```toml\n(.*?)```", page, re.DOTALL)[1])
+    run = ws.read_case(tmp_path / "buoy.toml").run()
+    assert 0 < run.net_power < run.mean_power
+    assert run.violations["stroke"].excess < 0.04
+
+
 def test_feedforward_takes_its_horizon_in_seconds(read):
     assert read('"mpc"', '"feedforward"').controller.weights.shape == (1, 17)
 
@@ -119,6 +127,14 @@ def test_encodings_and_line_ends(read, encoding, line_end):
     case = read("\n", line_end, encoding=encoding)
     assert case.options == read().options
     assert case.controller.limits["force"] == 4e5
+
+
+def test_capitals_and_no_break_spaces_are_taken_as_meant(read):
+    case = read("mpc", "MPC", "jonswap", "JONSWAP", "convolution", "Kalman", " = ", "\xa0=\xa0")
+    assert (type(case.controller), case.options["predictor"]) == (ws.MPC, "kalman")
+    assert case.sea[0].tp == pytest.approx(9.0)
+    with pytest.raises(ValueError, match=r"wec\.hydro.*my\xa0buoy"):
+        read("wavess:sphere", "my\xa0buoy.out")
 
 
 @pytest.mark.parametrize("spelling", ['"bem/sphere.out"', r"'bem\sphere.out'"])

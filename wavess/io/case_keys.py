@@ -4,7 +4,7 @@ import difflib
 import math
 import re
 import tomllib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -69,9 +69,15 @@ def _each(check: Check) -> Check:
 
 
 def _text(name: str, value: Any) -> str:
-    if not isinstance(value, str) or not value.isprintable():
+    if not isinstance(value, str) or re.search(r"[\x00-\x1f]", value):
         raise ValueError(f"{name} must be text in quotes, with / between folders, not {value!r}.")
     return value
+
+
+def _word(name: str, value: Any, options: Collection[str]) -> str:
+    """Return one of `options`, typed in any letter case: people write MPC and JONSWAP."""
+    word = value.strip().lower() if isinstance(value, str) else None
+    return word if word is not None and word in options else choice(name, value, options)
 
 
 def _depth(name: str, value: Any) -> float:
@@ -89,7 +95,7 @@ def _train(name: str, values: Any) -> dict[str, Any]:
             f'{name} must be a table with a spectrum, like {{ spectrum = "jonswap", hs = 2.0, '
             f"tp = 8.0 }}, not {values!r}."
         )
-    shape = choice(f"{name}.spectrum", values["spectrum"], _TRAINS)
+    shape = _word(f"{name}.spectrum", values["spectrum"], _TRAINS)
     rest = {key: value for key, value in values.items() if key != "spectrum"}
     return {"spectrum": shape, **_TRAINS[shape](name, rest)}
 
@@ -119,7 +125,7 @@ _CASE = Table(
             },
         ),
         "controller": Table(
-            {"kind": partial(choice, options=KINDS)},
+            {"kind": partial(_word, options=KINDS)},
             {
                 **dict.fromkeys(["horizon", "smoothing", "force_noise"], positive),
                 **dict.fromkeys(_LIMITS, _each(partial(positive, infinite=True))),
@@ -130,7 +136,7 @@ _CASE = Table(
     },
     {
         "predictor": Table(
-            optional={"method": partial(choice, options=METHODS), "order": partial(whole, least=1)}
+            optional={"method": partial(_word, options=METHODS), "order": partial(whole, least=1)}
         )
     },
 )
@@ -139,7 +145,8 @@ _CASE = Table(
 def read_tables(path: Path) -> dict[str, dict[str, Any]]:
     """Return a case file's tables, with every key known and every value of the right kind."""
     CASE_BYTES.check(check_readable(path).stat().st_size, str(path), "Is it a case file?")
-    text = read_text(path)
+    # Text copied from a web page has no-break spaces, which TOML takes only inside quotes.
+    text = re.sub(r"""("[^"\n]*"|'[^'\n]*')|\xa0""", lambda hit: hit[1] or " ", read_text(path))
     try:
         return _CASE("", tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
@@ -157,5 +164,5 @@ def _advice(text: str, error: tomllib.TOMLDecodeError) -> str:
     if "\\" in line:
         remedy = "Write paths with /, not \\."
     else:
-        remedy = "Write numbers as 0.5 or 1e6, with no unit, and text in straight quotes."
+        remedy = "Write key = value, with numbers as 0.5 or 1e6 and text in straight quotes."
     return f" The line is {line[:100]!r}. {remedy}" if line else ""

@@ -30,7 +30,7 @@ class LinearController:
         self.dt = positive("dt", dt)
         self.limits = check_limits(self._dynamics.ptos, force=max_force, stroke=max_stroke)
         self.horizon: int | None = None
-        self.weights = np.zeros((self._dynamics.ptos, 0))
+        self.weights: Array = np.zeros((self._dynamics.ptos, 0))
 
     def step(self, position: ArrayLike, velocity: ArrayLike, f_exc: ArrayLike = ()) -> Array:
         """Return the force, in N, for each PTO to hold until the next step.

@@ -121,7 +121,7 @@ def closed_loop(
     motion_random, force_random = np.random.default_rng(seed).spawn(4)[2:]
 
     if horizon is None:
-        previews = np.empty((dynamics.dofs, 0, steps))
+        previews: Array = np.empty((dynamics.dofs, 0, steps))
     else:
         source = design_predictor(
             wec, array, predictor, horizon=horizon, sea=state, noise=noise, order=order, at=at

@@ -9,7 +9,6 @@ from dataclasses import replace
 from typing import Any, NamedTuple, Protocol, TypeAlias, TypeVar
 
 import control
-import numpy as np
 from numpy.typing import ArrayLike
 
 from wavess._checks import choice, whole
@@ -172,7 +171,7 @@ def _enter(maker: Any, sea: SeaState, wec: Wec, array: GaugeArray) -> _Entry | d
 
 def _batches(jobs: list[Job], lanes: int) -> list[list[Job]]:
     """Group jobs by design, in batches small enough to keep all workers busy."""
-    size = int(np.clip(len(jobs) // (2 * lanes), 1, _LARGEST_BATCH))
+    size = min(max(len(jobs) // lanes, 1), _LARGEST_BATCH)
     groups = defaultdict(list)
     for job in jobs:
         groups[fingerprint(job.design)].append(job)

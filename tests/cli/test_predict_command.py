@@ -85,6 +85,11 @@ def test_bad_input_gets_one_line_and_no_file(command, table, tmp_path, options, 
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"tank.csv": before}
 
 
+def test_waves_taller_than_the_water_put_the_unit_in_doubt(command, table):
+    code, _, err = command(PAIR, "--depth 0.05 --method kalman")
+    assert (code, "would break. Check --unit" in err) == (0, True)
+
+
 def test_a_gap_stops_the_convolution_model_but_not_the_kalman_model(command, table, waves):
     table.loc[5000:5099, "A [mm]"] = np.nan
     table.to_csv("tank.csv", index=False)

@@ -56,6 +56,7 @@ def test_stein_solutions_and_frequency_responses_match_their_peers(random):
 def test_resampling_restores_a_cubic_from_exact_forecasts(factor, ahead):
     rate, cubic = Multirate(factor, ahead), np.linspace(-1, 2, 200) ** 3
     coarse = rate.down(cubic[None])[0]
-    fine = rate.up(np.array([coarse[step:][:30] for step in rate.steps]), 30 * factor)
+    fine = np.empty(30 * factor)
+    rate.up(np.array([coarse[step:][:30] for step in rate.steps]), fine)
     first = factor - 1 + ahead
     np.testing.assert_allclose(fine[first:], cubic[first : fine.size], atol=1e-10)

@@ -40,7 +40,7 @@ def test_a_forecast_is_made_from_samples_a_horizon_earlier(positions, order):
     options = {"at": 2.0, "horizon": 83, "order": order, **known}
     result = ws.predict(array, records, **options)
     assert nrmse(result.elevation, waves.elevation(2.0)) < 0.05
-    records[:, 9001:] = 1.0
+    records[:, 9001:] *= -1
     change = np.abs(ws.predict(array, records, **options).elevation - result.elevation)
     assert change[: 9001 + 83].max() < 1e-9 < 1e-3 < change.max()
 
@@ -62,6 +62,21 @@ def test_the_convolution_model_warns_of_a_start_in_mid_wave():
     array, records, _ = tank(PAIR)
     with pytest.warns(ws.WavessWarning, match="no still water"):
         ws.predict(array, records[:, 8000:], at=2.0)
+
+
+@pytest.mark.parametrize("method", ["convolution", "kalman"])
+def test_a_regular_wave_at_a_blind_frequency_warns(method):
+    array = ws.GaugeArray(PAIR, depth=0.5, dt=0.02)
+    period = 2 * np.pi / ws.wave_frequency(3 * np.pi / 4, depth=0.5)
+    waves = array.waves(ws.RegularWave(amplitude=0.02, period=period), duration=80, start=3)
+    with pytest.warns(ws.WavessWarning, match="near a blind frequency"):
+        ws.predict(array, array.measure(waves, noise=2e-4, seed=0), at=2.0, method=method)
+
+
+def test_a_record_past_the_limit_is_refused_before_it_is_copied():
+    endless = np.broadcast_to(0.0, (2, 10**11))
+    with pytest.raises(ValueError, match="samples is past the limit of 50,000,000"):
+        ws.predict(ws.GaugeArray(PAIR, depth=0.5, dt=0.02), endless, at=2.0)
 
 
 def test_the_plot_has_labelled_axes_and_error_bands():

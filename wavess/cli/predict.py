@@ -16,6 +16,7 @@ from wavess.prediction.array import GaugeArray
 from wavess.prediction.kalman import KalmanModel
 from wavess.prediction.pipeline import METHODS, default_method, predict
 from wavess.prediction.result import Prediction, nrmse
+from wavess.waves.dispersion import GRAVITY
 
 _COLUMNS = ("time", "elevation", "progressive", "regressive")
 
@@ -62,6 +63,7 @@ def run(args: argparse.Namespace) -> None:
         **record_keywords(args),
     )
     array = GaugeArray(positions, dt=records.dt, **site)
+    _warn_if_taller_than_the_water(records, array)
     wants_kalman = args.lag or args.noise is not None
     method = args.method or ("kalman" if wants_kalman else default_method(array, args.at))
     if method == "convolution" or args.order is not None:
@@ -86,6 +88,15 @@ def run(args: argparse.Namespace) -> None:
         summary=summary,
         text=_describe(summary),
     )
+
+
+def _warn_if_taller_than_the_water(records: Records, array: GaugeArray) -> None:
+    height = 4 * np.nanstd(records.elevation[0])
+    if height > 1.5 * array.depth and array.gravity == GRAVITY:  # other units are scaled freely
+        warn(
+            f"{records.names[0]} shows waves of Hm0 = {height:.3g} m in {array.depth:g} m of "
+            "water, where they would break. Check --unit and --depth."
+        )
 
 
 def _refuse_gaps(records: Records, gauges: int) -> None:

@@ -6,6 +6,8 @@ from scipy import fft, signal
 from wavess._types import Array, ComplexArray
 from wavess.lti.blocks import Matrices
 
+_STRETCH = 2**17  # samples
+
 
 def shift_register(taps: Array) -> Matrices:
     """Realise `taps`, (outputs, inputs, K + 1), with one register of K states per output.
@@ -26,10 +28,18 @@ def shift_register(taps: Array) -> Matrices:
 
 def convolve(taps: Array, record: Array) -> Array:
     """Return the response, from rest, of the filter `taps` to `record`."""
+    result = np.zeros(record.size)
+    add_convolution(result, taps, record)
+    return result
+
+
+def add_convolution(total: Array, taps: Array, record: Array) -> None:
+    """Add that response to `total`, in stretches whose work space stays in the cache."""
     used = np.trim_zeros(taps[: record.size], "b")
-    if used.size <= 1:
-        return taps[0] * record
-    return signal.oaconvolve(record, used)[: record.size]
+    stretch = max(_STRETCH, 8 * used.size)
+    for start in range(0, record.size if used.size else 0, stretch):
+        part = signal.oaconvolve(record[start : start + stretch], used)[: record.size - start]
+        total[start : start + part.size] += part
 
 
 def deconvolve(taps: Array, record: Array) -> Array:

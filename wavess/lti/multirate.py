@@ -33,14 +33,14 @@ class Multirate:
         groups = records.shape[-1] // self.factor
         return records[..., : groups * self.factor].reshape(len(records), groups, -1).mean(axis=-1)
 
-    def up(self, outputs: Array, count: int) -> Array:
-        """Return `count` fine estimates from `outputs`, one row for each of `steps`."""
-        return self._place((outputs.T @ self._weights()).ravel(), count, 0.0)
+    def up(self, outputs: Array, fine: Array) -> None:
+        """Fill `fine` with the estimates from `outputs`, which has one row for each of `steps`."""
+        self._spread(outputs, self._weights(), fine, 0.0)
 
-    def hold(self, outputs: Array, count: int, before: float) -> Array:
+    def hold(self, outputs: Array, fine: Array, before: float) -> None:
         """Like `up`, but linear, for error bars; `before` stands where no estimate exists yet."""
         picks = [np.interp(self._offsets, self.steps, row) for row in np.eye(len(self.steps))]
-        return self._place((outputs.T @ np.array(picks)).ravel(), count, before)
+        self._spread(outputs, np.array(picks), fine, before)
 
     @property
     def _offsets(self) -> Array:
@@ -53,5 +53,11 @@ class Multirate:
         means = ((steps[:, None] - steps[0] + within)[..., None] ** powers).mean(axis=1)
         return np.linalg.solve(means.T, (self._offsets - steps[0]) ** powers[:, None])
 
-    def _place(self, values: Array, count: int, before: float) -> Array:
-        return np.append(np.full(self.factor - 1 + self.ahead, before), values)[:count]
+    def _spread(self, outputs: Array, weights: Array, fine: Array, before: float) -> None:
+        waiting, known = np.split(fine, [self.factor - 1 + self.ahead])
+        groups, rest = divmod(known.size, self.factor)
+        waiting[:] = before
+        whole = known[: groups * self.factor].reshape(groups, self.factor)
+        np.matmul(outputs.T[:groups], weights, out=whole)
+        if rest:
+            known[-rest:] = outputs[:, groups] @ weights[:, :rest]

@@ -176,6 +176,7 @@ def check_records(array: GaugeArray, records: ArrayLike) -> Array:
     step = getattr(records, "dt", None)
     if isinstance(step, float) and not math.isclose(step, array.dt, rel_tol=1e-3):
         raise ValueError(f"the records have dt = {step:g} s but the array {array.dt:g} s.")
+    SAMPLES.check(max(getattr(records, "shape", ()), default=0), "the records", "Split them.")
     values = np.atleast_2d(real_array("records", records, finite=False))
     if hasattr(records, "columns"):  # a pandas table has time down its rows
         values = values.T
@@ -185,7 +186,6 @@ def check_records(array: GaugeArray, records: ArrayLike) -> Array:
             f"records must have the shape (gauges, time) = ({len(array)}, 1 or more), "
             f"not {values.shape}.{hint}"
         )
-    SAMPLES.check(values.shape[1], "the records", "Split them.")
     if np.isinf(values).any():
         gauge, sample = np.argwhere(np.isinf(values))[0]
         raise ValueError(f"gauge {gauge} is infinite at sample {sample}. Mark gaps with NaN.")
@@ -221,6 +221,13 @@ def gauge_responses(array: GaugeArray) -> list[Response]:
     return [Response(x) for x in array.positions]
 
 
+def resolving_power(array: GaugeArray, omega: Array) -> Array:
+    """Return how well the best pair of gauges splits the directions: its abs(sin(k spacing))."""
+    k = wave_number(omega, depth=array.depth, gravity=array.gravity)
+    spacings = np.unique(np.abs(array.positions[:, None] - array.positions))
+    return np.abs(np.sin(np.outer(k, spacings))).max(axis=1)
+
+
 def blind_frequencies(array: GaugeArray, top: float) -> Array:
     """Return the frequencies up to `top` at which all spacings are whole half wavelengths.
 
@@ -231,5 +238,5 @@ def blind_frequencies(array: GaugeArray, top: float) -> Array:
         return np.empty(0)
     k_top = float(wave_number(top, depth=array.depth, gravity=array.gravity))
     k = np.pi / spacings.max() * np.arange(1, int(k_top * spacings.max() / np.pi) + 1)
-    blind = np.abs(np.sin(np.outer(k, spacings))).max(axis=1) < 0.02
-    return wave_frequency(k[blind], depth=array.depth, gravity=array.gravity)
+    omega = wave_frequency(k, depth=array.depth, gravity=array.gravity)
+    return omega[resolving_power(array, omega) < 0.02]

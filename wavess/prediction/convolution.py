@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wavess._checks import frozen, number, warn
+from wavess._limits import VALUES
 from wavess._types import Array
 from wavess.lti.blocks import Matrices, block, check_dense, series
 from wavess.lti.echo import EchoPair
-from wavess.lti.fir import convolve, shift_register
+from wavess.lti.fir import add_convolution, shift_register
 from wavess.prediction.array import GaugeArray, blind_frequencies, entry
 from wavess.prediction.model import (
     DIRECTIONS,
@@ -167,6 +168,7 @@ class ConvolutionModel(WaveModel):
         """
         values = self._complete(records)
         probes = self._component_probes(self._check_horizon(horizon))
+        VALUES.check(len(probes) * values.shape[1], "the result", "Split the records.")
         rows = align(self._simulate(values, probes), probes)
         return Prediction.of(self, values, self._components(rows), horizon=horizon)
 
@@ -188,9 +190,10 @@ class ConvolutionModel(WaveModel):
 
     def _simulate(self, records: Array, probes: list[Probe]) -> Array:
         waves = self._echo.solve(records[self._order])
-        rows = np.empty((len(probes), records.shape[1]))
+        rows = np.zeros((len(probes), records.shape[1]))
         for row, probe in zip(rows, probes, strict=True):
-            row[:] = sum(map(convolve, self._readout(probe), waves))
+            for taps, wave in zip(self._readout(probe), waves, strict=True):
+                add_convolution(row, taps, wave)
         return rows
 
     def _compress(self, probes: list[Probe], *, decomposed: bool) -> Compressed:

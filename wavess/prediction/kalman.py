@@ -13,6 +13,7 @@ from wavess._types import Array
 from wavess.lti.blocks import Matrices
 from wavess.lti.simulation import simulate
 from wavess.prediction.array import GaugeArray, check_array, check_noise, check_records, entry
+from wavess.prediction.diagnostics import warn_of_gaps
 from wavess.prediction.estimation import estimate_sea
 from wavess.prediction.model import (
     ENTERING,
@@ -225,14 +226,3 @@ def opening_samples(sea: Sea, dt: float) -> int:
 def is_calm(opening: Array, sea: Sea, noise: Array) -> bool:
     """Return whether every gauge shows little more than its noise; a gap counts against it."""
     return bool(np.all((opening**2).mean(axis=1) <= 0.03 * (sea.hs / 4) ** 2 + 3 * noise**2))
-
-
-def warn_of_gaps(records: Array, dt: float) -> None:
-    """Warn once for each gauge that has missing samples."""
-    for gauge, missing in enumerate(np.isnan(records)):
-        if missing.any():
-            warn(
-                f"gauge {gauge} drops out (NaN) for {missing.sum()} of {missing.size} samples, "
-                f"first {missing.argmax() * dt:g} s into the record. The model bridges the gaps "
-                "with the other gauges; see error_std for the cost."
-            )

@@ -6,14 +6,16 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wavess._checks import choice, real_array, warn, whole
+from wavess._checks import choice, real_array, whole
+from wavess._limits import VALUES
 from wavess._types import Array
 from wavess.lti.multirate import Multirate
 from wavess.lti.simulation import simulate
 from wavess.prediction.array import GaugeArray, check_array, check_noise, check_records
 from wavess.prediction.convolution import TARGET_DEPTHS, ConvolutionModel
+from wavess.prediction.diagnostics import warn_if_blind, warn_of_gaps, warn_unless_still
 from wavess.prediction.estimation import estimate_sea
-from wavess.prediction.kalman import KalmanModel, warn_of_gaps
+from wavess.prediction.kalman import KalmanModel
 from wavess.prediction.model import Probe, WaveModel
 from wavess.prediction.reduction import OrderStudy
 from wavess.prediction.result import Prediction
@@ -107,11 +109,13 @@ def _by_convolution(
     top = PAPER_CUTOFFS[1] * math.sqrt(array.gravity / array.depth)
     model = ConvolutionModel(_coarser(array, top, records.shape[1]), at=target)
     probes, rates = _schedule(model, array, horizon)
-    coarse = model._simulate(rates[0].down(model._complete(records)), probes)
-    rows = np.array([rate.up(part, records.shape[1]) for rate, part in _split(rates, coarse)])
+    coarse = rates[0].down(model._complete(records))
+    warn_if_blind(model.array, coarse)
+    rows = _at_full_rate(rates, model._simulate(coarse, probes), records.shape[1])
     # No kernel can look ahead at the gauge where a wave enters, but there Table 1 gives it.
-    rows[-4:-2] = records[np.argsort(array.positions)] - rows[:-3:-1]
-    _warn_unless_still(records, math.ceil(8 * math.pi / top / array.dt))
+    for entering, gauge, leaving in zip((-4, -3), array.positions.argsort(), (-1, -2), strict=True):
+        np.subtract(records[gauge], rows[leaving], out=rows[entering])
+    warn_unless_still(records, math.ceil(8 * math.pi / top / array.dt))
     return Prediction.of(model, records, model._components(rows))
 
 
@@ -131,14 +135,16 @@ def _by_kalman(
     averaged = check_noise(array, noise) * math.sqrt(array.dt / coarser.dt)
     model = KalmanModel(coarser, at=target, sea=sea, noise=averaged)
     probes, rates = _schedule(model, array, horizon)
-    estimates, errors = model._estimate(rates[0].down(records), probes, lag=lag // rates[0].factor)
-    rows = [rate.up(part, count) for rate, part in _split(rates, estimates)]
-    priors = model._filter.prior_std(model._component_probes(0))
-    bars = [
-        rate.hold(part, count, prior)
-        for (rate, part), prior in zip(_split(rates, errors), priors, strict=True)
-    ]
-    return Prediction.of(model, records, *(model._components(np.array(x)) for x in (rows, bars)))
+    coarse = rates[0].down(records)
+    warn_if_blind(model.array, coarse)
+    estimates, errors = model._estimate(coarse, probes, lag=lag // rates[0].factor)
+    rows = _at_full_rate(rates, estimates, count)
+    bars, priors = np.empty_like(rows), model._filter.prior_std(model._component_probes(0))
+    for rate, part, bar, prior in zip(
+        rates, np.split(errors, len(rates)), bars, priors, strict=True
+    ):
+        rate.hold(part, bar, prior)
+    return Prediction.of(model, records, model._components(rows), model._components(bars))
 
 
 def _with_reduced_elevation(full: Prediction, rate: Multirate, order: int) -> Prediction:
@@ -147,7 +153,7 @@ def _with_reduced_elevation(full: Prediction, rate: Multirate, order: int) -> Pr
     study = OrderStudy(model, weight=getattr(model, "sea", None), horizon=rate.steps[-1])
     reduction = study.reduce(order=min(whole("order", order, least=1), study.hsv.size))
     outputs = simulate(reduction.system[rate.steps, :], coarse).outputs
-    elevation = rate.up(np.reshape(outputs, (len(rate.steps), -1)), full.records.shape[1])
+    (elevation,) = _at_full_rate([rate], np.asarray(outputs), full.records.shape[1])
     return replace(full, elevation=elevation, error_std=None, reduction=reduction)
 
 
@@ -179,15 +185,10 @@ def _schedule(
     return probes, rates
 
 
-def _split(rates: list[Multirate], rows: Array) -> list[tuple[Multirate, Array]]:
-    return list(zip(rates, np.split(rows, len(rates)), strict=True))
-
-
-def _warn_unless_still(records: Array, opening: int) -> None:
-    level = np.sqrt((records[:, :opening] ** 2).mean() / max((records**2).mean(), 1e-300))
-    if level > 0.3 and records.shape[1] > 4 * opening:
-        warn(
-            f"the records start at {level:.0%} of their rms, and over 30 % is no still water; two "
-            "gauges then carry an error that lasts. Start them earlier, or use the Kalman model, "
-            "best with a third gauge."
-        )
+def _at_full_rate(rates: list[Multirate], coarse: Array, count: int) -> Array:
+    """Return one row of `count` samples for each resampler, from its rows of `coarse`."""
+    VALUES.check(len(rates) * count, "the result", "Split the records.")
+    rows = np.empty((len(rates), count))
+    for rate, part, row in zip(rates, np.split(coarse, len(rates)), rows, strict=True):
+        rate.up(part, row)
+    return rows

@@ -1,0 +1,50 @@
+"""How the models' cost grows with the record and the rate. Run: python benchmarks/scaling.py"""
+
+import sys
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from timing import best_times, peak_megabytes, report
+
+import wavess as ws
+
+SEA = ws.Sea(ws.jonswap(hs=0.1, tp=1.5), ws.jonswap(hs=0.05, tp=1.5))
+PAIR, TRIPLE, AT, NOISE = (0.0, 5.0), (0.0, 0.4, 5.0), 2.5, 5e-4
+
+
+def tank(positions: tuple[float, ...], rate: float = 200) -> ws.GaugeArray:
+    return ws.GaugeArray(positions, depth=1.0, dt=1 / rate)
+
+
+def ten_times(label: str, array: ws.GaugeArray, run: Callable[[np.ndarray], object]) -> bool:
+    """Compare ten hours at 200 Hz with the first of them."""
+    records = array.measure(array.waves(SEA, duration=36_000, start=3, seed=0), noise=NOISE, seed=0)
+    jobs = [partial(run, records[:, : records.shape[1] // 10].copy()), partial(run, records)]
+    short_time, long_time = best_times(*jobs, repeats=2)
+    short_memory, long_memory = map(peak_megabytes, jobs)
+    report(f"{label}, ten hours at 200 Hz, s", long_time)
+    report("  peak memory, MB", long_memory)
+    slower = report("  time, over that of one hour", long_time / short_time, at_most=12)
+    larger = report("  memory, over that of one hour", long_memory / short_memory, at_most=12)
+    return slower and larger
+
+
+def main() -> int:
+    design = partial(ws.KalmanModel, at=AT, sea=SEA, noise=NOISE)
+    rates = (20, 100, 200)
+    times = best_times(*(partial(design, tank(TRIPLE, rate)) for rate in rates))
+    for rate, time in zip(rates, times, strict=True):
+        report(f"KalmanModel for three gauges at {rate} Hz, s", time)
+    pair, triple = tank(PAIR), tank(TRIPLE)
+    met = [
+        ten_times("ConvolutionModel.run", pair, ws.ConvolutionModel(pair, at=AT).run),
+        ten_times("KalmanModel.run", triple, design(triple).run),
+        ten_times("predict, convolution", pair, partial(ws.predict, pair, at=AT)),
+        ten_times("predict, Kalman", triple, partial(ws.predict, triple, at=AT)),
+    ]
+    return 0 if all(met) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

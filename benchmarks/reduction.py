@@ -33,7 +33,8 @@ def slicot(full: control.StateSpace) -> control.StateSpace:
 
 def pymor(full: control.StateSpace) -> control.StateSpace:
     model = LTIModel.from_matrices(*control.ssdata(full), sampling_time=full.dt)
-    return control.ss(*BTReductor(model).reduce(ORDER).to_matrices()[:4], full.dt)
+    reduced = BTReductor(model).reduce(ORDER, projection="sr")  # the one that leaves no E matrix
+    return control.ss(*reduced.to_matrices()[:4], full.dt)
 
 
 def distance(model: ws.ConvolutionModel, reduced: control.StateSpace) -> float:
@@ -88,7 +89,7 @@ def main() -> int:
         report(f"  {name}, s", time)
         met.append(report("    times sooner", time / small, at_least=10))
         ratio = error / distance(model, results[name])
-        met.append(report("    our NRMSE over theirs", ratio, at_most=1.01))
+        met.append(report("    our NRMSE over theirs", ratio, at_least=0.99, at_most=1.01))
     return 0 if all([*met, weighted_filter()]) else 1
 
 

@@ -189,7 +189,10 @@ def with_more_frequencies(hydro):
     sizes, _ = optimize.nnls(np.vstack([basis.real, basis.imag]), np.r_[known.real, known.imag])
     dense = omega[0] / 12 * np.arange(1, 121)
     impedance = terms(dense) @ sizes
-    excitation = np.interp(dense, omega, hydro.excitation.ravel())
+    # Smooth through the hydrostatic force at zero frequency: `Wec` would round off a kink.
+    force = hydro.excitation.ravel()
+    both_sides = np.r_[force[::-1].conj(), hydro.stiffness.item(), force]
+    excitation = interpolate.CubicSpline(np.r_[-omega[::-1], 0, omega], both_sides)(dense)
     body = {"mass": hydro.mass, "stiffness": hydro.stiffness, "dofs": hydro.dofs}
     return ws.Hydro(dense, impedance.imag / dense, impedance.real, excitation, **body)
 

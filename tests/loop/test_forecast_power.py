@@ -36,9 +36,10 @@ def test_other_seas_and_layouts(wec, sea, positions, dt):
     assert_as_good_as_knowing(wec, mpc, sea, array, "kalman", seed=4, noise=0.02)
 
 
-def test_the_papers_model_reduced(wec, mpc, sea):
-    pair = ws.GaugeArray([-350.0, 350.0], depth=50.0, dt=0.25)
-    block = ws.force_preview(wec, pair, horizon=60, predictor="convolution", sea=sea, order=100)
+def test_the_papers_model_reduced(wec, sea):
+    pair = ws.GaugeArray([-280.0, 280.0], depth=50.0, dt=0.5)
+    mpc = ws.MPC(wec, dt=0.5, horizon=25, max_force=1e6, max_stroke=2.5)
+    block = ws.force_preview(wec, pair, horizon=25, predictor="convolution", sea=sea, order=100)
     assert block.nstates == 100
     assert_as_good_as_knowing(wec, mpc, sea, pair, block, seed=3)
 

@@ -106,4 +106,4 @@ def test_wavebot_absorbs_what_wecopttool_found(monkeypatch):
     hydro = ws.read_hydro(shared_file("data/hydro/wavebot_wecopttool/bem.nc"), time_sign=1)
     monkeypatch.syspath_prepend(ROOT / "benchmarks")
     script = runpy.run_path(str(ROOT / "benchmarks/validate_control.py"))
-    assert script["wavebot_power"](hydro) == pytest.approx(48.295, rel=0.02)
+    assert script["wavebot_power"](hydro) == pytest.approx(48.295, rel=0.015)

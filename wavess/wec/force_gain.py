@@ -1,15 +1,17 @@
 """The wave force as a smooth function of every frequency, through a file's samples."""
 
 import numpy as np
-from scipy.interpolate import BSpline, splrep
+from scipy.interpolate import BSpline
+from scipy.linalg import solveh_banded
+from scipy.sparse import diags_array, sparray
 
-from wavess._types import Array, ComplexArray, Mask
+from wavess._types import Array, ComplexArray
 from wavess.wec.hydro import Hydro
 from wavess.wec.screening import IRREGULAR, Screening, find_spikes, neighbour_misfit
 from wavess.wec.symmetry import travel
 
 _MOST_SCATTER = 0.005  # relative; phases rounded to degrees have this much
-_MOST_SLACK = 0.1  # relative; how far the curve may pass from a rough sample, or a gap's filling
+_MOST_SLACK = 0.1  # relative; how far the curve may pass from a rough sample
 _FADE = 0.2  # width of the fade, as a share of the last trusted frequency
 _MOST_TURN = 40.0  # rad per last frequency; a faster phase is noise, and would lengthen the kernel
 _SPIKE_HEIGHT = 0.005  # of the largest force
@@ -17,11 +19,11 @@ _NOISE = 1e-5  # of the largest force on any motion
 
 
 class ForceGain:
-    """A smooth force per metre of elevation, through the trusted samples and fading after them."""
+    """A smooth force per metre of elevation, through the given samples and fading after them."""
 
-    def __init__(self, omega: Array, force: ComplexArray, trusted: Mask) -> None:
-        self.last = float(omega[trusted][-1])
-        self._hartley = _smooth_hartley(omega / self.last, force, trusted)
+    def __init__(self, omega: Array, force: ComplexArray) -> None:
+        self.last = float(omega[-1])
+        self._hartley = _smooth_hartley(omega / self.last, force)
         end, before = self._inside(np.array([1, 1 - 1e-6]))
         growth = (1 - before / end) / 1e-6 if end else 0j
         self._growth = complex(
@@ -46,46 +48,61 @@ def force_gains(hydro: Hydro, dof: int, screening: Screening) -> tuple[ForceGain
     def gain(force: ComplexArray) -> ForceGain:
         size = np.abs(force[screening.usable]).max()
         if size < _NOISE * np.abs(hydro.excitation).max():  # such as sway in head seas
-            return ForceGain(omega, 0 * force, screening.usable)
+            return ForceGain(omega, 0 * force)
         faults = ~screening.usable
         if screening.spike_kind == IRREGULAR:
             # Damping goes as the force squared, so it hides the spikes of a weak force.
             height = _SPIKE_HEIGHT * size + 0.03 * np.abs(force)
             faults = faults | find_spikes(omega, force, height)
         # Past the band, the first fault marks where the mesh gives out.
-        spoilt = np.logical_or.accumulate(faults & ~screening.band)
-        return ForceGain(omega, force, screening.usable & ~spoilt)
+        trusted = screening.usable & ~np.logical_or.accumulate(faults & ~screening.band)
+        return ForceGain(omega[trusted], force[trusted])
 
     return gain(hydro.excitation[:, dof] / lag), gain(hydro.regressive_excitation[:, dof] * lag)
 
 
-def _smooth_hartley(x: Array, force: ComplexArray, trusted: Mask) -> BSpline:
+def _smooth_hartley(x: Array, force: ComplexArray) -> BSpline:
     """Return Re X + Im X from -1 to 1, without the samples' scatter, which would ring in time.
 
     A real kernel has X(-omega) = conj X(omega). So this one real function holds both parts, and
     is carried smoothly through zero frequency, where files have no data.
     """
-    known_x, known = x[trusted], force[trusted]
-    peak = np.abs(known).max() or 1.0
-    floor = 0.02 * peak
-    roughness = neighbour_misfit(known_x, known)[0] / (np.abs(known) + floor)
+    peak = np.abs(force).max() or 1.0
+    size = np.abs(force) + 0.02 * peak
+    roughness = neighbour_misfit(x, force)[0] / size
     scatter = np.clip(np.median(roughness), 1e-4, _MOST_SCATTER)
-
-    # Left free in a gap, the spline would follow the flanks of the spike far off the scale.
-    inside = (known_x[0] <= x) & (x <= 1)
-    x, slack = x[inside], np.full(inside.sum(), _MOST_SLACK)
     # On a coarse grid a strong force looks rough too, so only weak ones get much slack.
-    most = np.minimum(_MOST_SCATTER * peak / (np.abs(known) + floor), _MOST_SLACK)
-    slack[trusted[inside]] = np.clip(roughness / 2, scatter, most)
-    modulus = np.interp(x, known_x, np.abs(known))
-    force = modulus * np.exp(1j * np.interp(x, known_x, np.unwrap(np.angle(known))))
-    weight = 1 / ((modulus + floor) * slack)
-    knots_and_coefficients, *_ = splrep(
+    most = np.minimum(_MOST_SCATTER * peak / size, _MOST_SLACK)
+    slack = size * np.clip(roughness / 2, scatter, most)
+    return _stiffest_spline(
         np.r_[-x[::-1], x],
         np.r_[(force.real - force.imag)[::-1], force.real + force.imag],
-        np.r_[weight[::-1], weight],
-        k=5,
-        s=2 * known_x.size,
-        full_output=True,
+        np.r_[slack[::-1], slack],
     )
-    return BSpline(*knots_and_coefficients)
+
+
+def _stiffest_spline(x: Array, y: Array, slack: Array) -> BSpline:
+    """Return the quintic on [-1, 1] of least third derivative that is within `slack` in rms.
+
+    A spline that picks its own knots swings far off the scale in the gap that a spike leaves.
+    """
+    spans = int(np.clip(2 / np.median(np.diff(x)), 100, 2000))
+    knots = np.arange(-5, spans + 6) * 2 / spans - 1
+    design = BSpline.design_matrix(x, knots, 5, extrapolate=True).multiply(1 / slack[:, None])
+    bending = diags_array([-1.0, 3, -3, 1], offsets=range(4), shape=(spans + 2, spans + 5))
+    fit, penalty = (_upper_bands(rows.T @ rows) for rows in (design, bending))
+    target = design.T @ (y / slack)
+    low, high = -10.0, 5.0  # decades of the penalty's weight
+    for _ in range(12):
+        middle = (low + high) / 2
+        coefficients = solveh_banded(fit + 10**middle * fit[-1].mean() * penalty, target)
+        errors = design @ coefficients - y / slack
+        # Errors that neighbours share are bias, not scatter.
+        close = np.mean(errors**2) < 1 and np.mean(errors[1:] * errors[:-1]) < 0.1
+        swings = np.abs(coefficients).max() > 1.25 * np.abs(y).max()
+        low, high = (middle, high) if close or swings else (low, middle)
+    return BSpline(knots, coefficients, 5)
+
+
+def _upper_bands(matrix: sparray) -> Array:
+    return np.array([np.pad(matrix.diagonal(k), (k, 0)) for k in range(5, -1, -1)])

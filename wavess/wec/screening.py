@@ -16,8 +16,9 @@ _BAND_MARGIN = 1.15
 _NEGATIVE = 1e-3  # of the peak damping; less than this is rounding
 _SPIKE_HEIGHT = 0.02  # of the peak damping
 _SPIKE_SHARPNESS = 0.3  # a resonance that the grid resolves stays below this
-_END_SHARPNESS = 0.7  # the same for the last sample, which has neighbours on one side only
+_END_SHARPNESS = 0.5  # the same for the last sample, which has neighbours on one side only
 _SPIKE_SKIRT = 0.06  # relative distance in frequency over which a spike taints its neighbours
+_COARSE = 0.2  # relative step in frequency
 _SILENT = 1e-5  # of the body's own inertia force
 
 
@@ -81,12 +82,19 @@ def neighbour_misfit(x: Array, y: np.ndarray) -> tuple[Array, Array]:
 def find_spikes(omega: Array, values: np.ndarray, height: Array) -> Mask:
     """Mark where `values` jump by over `height`, more sharply than the grid can resolve."""
     spikes = np.zeros(omega.size, dtype=bool)
+    # Evenly spaced periods leave such wide gaps at short waves that any curve looks sharp.
+    steps = np.gradient(omega) if omega.size > 1 else omega
+    height = np.where(steps > np.maximum(_COARSE * omega, 2 * np.median(steps)), np.inf, height)
     while (rest := np.flatnonzero(~spikes)).size >= 8:
         misfit, spread = neighbour_misfit(omega[rest], values[rest])
         sharp = (misfit > _SPIKE_SHARPNESS * spread) & (misfit > height[rest])
         # An end sample is extrapolated, so it misfits whenever a neighbour does.
         sharp[0] = False
-        sharp[-1] &= not sharp[:-1].any() and misfit[-1] > _END_SHARPNESS * spread[-1]
+        sharp[-1] &= (
+            not sharp[:-1].any()
+            and misfit[-1] > _END_SHARPNESS * spread[-1]
+            and omega[rest[-1]] / omega[rest[-2]] < 1 + _SPIKE_SKIRT
+        )
         if not sharp.any():
             break
         spikes |= np.abs(omega / omega[rest[np.argmax(misfit * sharp)]] - 1) <= _SPIKE_SKIRT

@@ -35,8 +35,9 @@ class Line:
         except ValueError:
             values = [self._fortran(part) for word in words for part in _JOINT.split(word)]
         if counts and len(values) not in counts:
+            expected = " or ".join(map(str, sorted(set(counts))))
             raise self.error(
-                f"expected {' or '.join(map(str, counts))} numbers but found {len(values)}; "
+                f"expected {expected} numbers but found {len(values)}; "
                 "the file is cut short or damaged"
             )
         return values
@@ -60,7 +61,7 @@ class FileError(ValueError):
 
 def read_lines(path: Path) -> list[Line]:
     """Return the lines that are not blank, refusing a file that stops inside a number."""
-    text = read_text(path).rstrip("\x1a")
+    text = read_text(path).rstrip("\x1a").replace("\N{NO-BREAK SPACE}", " ")
     lines = [Line(path, i, line) for i, line in enumerate(text.split("\n"), 1) if line.strip()]
     if not lines:
         raise FileError(f"{path} is empty.")

@@ -64,7 +64,15 @@ def read_hydro(
 
     Examples
     --------
-    >>> hydro = read_hydro("sphere.out", rho=1025).select("heave")  # doctest: +SKIP
+    WAMIT's numeric output for heave at one period:
+
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     _ = Path(folder, "buoy.1").write_text("6.283185 3 3 152.18 88.347")
+    ...     _ = Path(folder, "buoy.3").write_text("6.283185 0 3 41.64 13.0 40.57 9.367")
+    ...     hydro = read_hydro(Path(folder, "buoy.1"), rho=1000, length_scale=1)
+    >>> hydro.dofs, round(hydro.damping.item())
+    (('heave',), 88347)
     """
     stated = Stated(
         rho=None if rho is None else positive("rho", rho),

@@ -24,8 +24,9 @@ def read_wamit_out(path: Path, stated: Stated) -> Solution:
     tables = Tables()
     haskind: dict[float, dict[tuple[float, int], complex]] = {}
     for omega, title, rows in _blocks(lines):
+        radiation = tables.radiation.setdefault(omega, {})  # so that an empty period shows
         if title.startswith("ADDED-MASS"):
-            _read_radiation(rows, tables.radiation.setdefault(omega, {}), 0 < omega < math.inf)
+            _read_radiation(rows, radiation, 0 < omega < math.inf)
         elif title.startswith("DIFFRACTION EXCITING") and 0 < omega < math.inf:
             _read_forces(rows, tables.forces.setdefault(omega, {}))
         elif title.startswith("HASKIND EXCITING") and 0 < omega < math.inf:

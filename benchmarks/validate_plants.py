@@ -1,0 +1,146 @@
+"""Coefficient files and plants against tabulated values, IEA OES Task 10 and WEC-Sim's examples.
+
+    python benchmarks/validate_plants.py
+
+It reads the solvers' files from ../shared/data/hydro, and is skipped without them.
+"""
+
+import sys
+import warnings
+from pathlib import Path
+
+import control
+import numpy as np
+from timing import report
+
+import wavess as ws
+
+FILES = Path(__file__).resolve().parents[2] / "shared/data/hydro"
+MASS, STIFFNESS = 261.8e3, 1000 * 9.81 * np.pi * 5**2
+DEEP, WAMIT = "sphere_deep_wamit/sphere.out", "sphere_wamit/sphere.out"
+# Heave at 1 rad/s: added mass, damping, and the force's modulus and phase in degrees.
+DENSE = {
+    WAMIT: (152180, 88347, 408523, 13.0),
+    "sphere_wamit/sphere.1": (152180, 88347, 408523, 13.0),
+    "sphere_capytaine_v1/sphere_full.nc": (153774, 88749, 407356, 13.1),
+    "sphere_capytaine_v2/sphere_hydrodynamics.nc": (154007, 89109, 407179, 13.2),
+    "sphere_nemoh_v2": (153745, 88733, 407380, 13.1),
+    "sphere_nemoh_v3": (153839, 88739, 407264, 13.1),
+    DEEP: (152081, 88540, 408864, 13),
+    "sphere_deep_bemio_h5/sphere.h5": (152081, 88540, 408864, 13),
+    "sphere_capytaine_v3/sphere_omega.nc": (154775, 89725, 404304, 13.4),
+    "sphere_capytaine_v3/sphere.1": (154775, 89725, 404304, 13.4),
+}
+SPARSE = {
+    "sphere_capytaine_v3/sphere_period_heave_only.nc": (154775, 89725, 404304, 13.4),
+    "wavebot_wecopttool/bem.nc": (1266.5, 1011.5, 17033, 6.43),  # at 1.885 rad/s
+}
+IRREGULAR = {"sphere_capytaine_v1/sphere_full.nc", "sphere_nemoh_v2", "sphere_nemoh_v3"}
+DECAY_EXTREMA = -0.871, 0.641, -0.475
+# Period, damper, and the RAO without and with it.
+RAOS = [
+    (3, 398736, 0.1166, 0.0776),
+    (4.4, 90081, 1.8742, 0.9379),
+    (6, 322292, 1.1497, 0.7163),
+    (8, 633980, 1.0330, 0.6930),
+]
+# Damping, stiffness and mean power in a wave of 2.5 m and 9.6664 s.
+POWERS = {"passive": (8.83e5, 0, 141.6e3), "reactive": (49181, -573350, 1.340e6)}
+
+
+def percent_off(found, truth):
+    return 100 * np.abs(np.divide(found, truth) - 1).max()
+
+
+def tabulated(heaves):
+    print("Largest error of A, B, |X| and phase against the table [%]")
+    for name, values in (DENSE | SPARSE).items():
+        hydro = heaves[name]
+        row = np.abs(hydro.omega - (1.885 if "wavebot" in name else 1)).argmin()
+        force = hydro.excitation[row, 0]
+        found = hydro.added_mass[row].item(), hydro.damping[row].item(), abs(force)
+        yield report(name, percent_off([*found, np.angle(force, deg=True)], values), at_most=1.5)
+
+
+def admittance(wec, omega):
+    return wec.plant()["velocity", "f_exc"](1j * omega)
+
+
+def fits(wecs):
+    print("\nLargest error of the admittance up to 3 rad/s, 2.11-2.37 aside in spiky files [%]")
+    for name, wec in wecs.items():
+        hydro, omega = wec.hydro, wec.hydro.omega
+        reactance = omega * (MASS + hydro.added_mass.ravel()) - STIFFNESS / omega
+        band = (omega <= 3) & ((np.abs(omega - 2.24) > 0.13) | (name not in IRREGULAR))
+        truth = 1 / (hydro.damping.ravel() + 1j * reactance)
+        error = percent_off(admittance(wec, omega[band]), truth[band])
+        yield report(f"{name}, {wec.radiation.order} states", error, at_most=3)
+    everywhere = np.geomspace(1e-3, 1e3, 20_000)
+    least = min(np.cos(np.angle(admittance(wec, everywhere))).min() for wec in wecs.values())
+    yield report("least Re Y / |Y| of all, 0.001 to 1000 rad/s", least, at_least=0)
+
+
+def refusals(heaves):
+    refused = 0
+    for name in SPARSE:
+        try:
+            ws.Wec(heaves[name])
+        except ValueError as error:
+            refused += "too sparse" in str(error)
+    yield report("files refused as too sparse", refused, at_least=len(SPARSE))
+
+
+def steady_motion(wec, period, amplitude, damping, stiffness=0.0):
+    """Run from rest with a PTO; return five late cycles of position, velocity and its force."""
+    time = np.arange(60 * 100) * period / 100
+    force = wec.excitation_force(amplitude * np.cos(2 * np.pi * time / period), dt=time[1])
+    loop = control.feedback(wec.plant(), np.array([[0, 0], [stiffness, damping]]))
+    position, velocity = control.forced_response(loop, time, [force[0], 0 * time]).y[:, -1500:-1000]
+    return position, velocity, -stiffness * position - damping * velocity
+
+
+def time_domain(wec):
+    print("\nThe sphere in deep water, in the time domain")
+    plant, time = wec.plant(), np.arange(0, 7.5, 0.01)
+    heave = control.initial_response(plant, time, np.eye(plant.nstates)[0]).outputs[0]
+    extrema = heave[1:-1][np.diff(np.sign(np.diff(heave))) != 0]
+    error = 100 * np.abs(extrema - DECAY_EXTREMA).max()
+    yield report("Task 10 decay extrema [% of the release height]", error, at_most=2)
+    for period, damper, *raos in RAOS:
+        for damping, rao in zip((0, damper), raos, strict=True):
+            found = np.sqrt(2) * steady_motion(wec, period, 1, damping)[0].std()
+            label = f"Task 10 RAO at {period} s, {'damped' if damping else 'free'} [% off]"
+            yield report(label, percent_off(found, rao), at_most=2)
+    for name, (damping, stiffness, power) in POWERS.items():
+        _, velocity, force = steady_motion(wec, 9.6664, 1.25, damping, stiffness)
+        found = -np.mean(force * velocity)
+        label = f"WEC-Sim {name} power, {found / 1e3:.1f} kW here [% off]"
+        yield report(label, percent_off(found, power), at_most=2)
+    early = wec.excitation_kernel(0.05).missed_energy().item()
+    report("excitation kernel's energy before t = 0 [%]", 100 * early)
+
+
+def shipped_sphere(wamit):
+    print("\nThe shipped sphere against WAMIT, 0.3 to 2 rad/s [% off]")
+    own, omega = ws.Wec(ws.sphere_hydro()), np.linspace(0.3, 2, 171)
+    report("RAO", percent_off(own.rao(omega), wamit.rao(omega)))
+    report("power limit", percent_off(own.power_limit(omega), wamit.power_limit(omega)))
+
+
+def main():
+    if not FILES.is_dir():
+        print("skipped: needs ../shared/data/hydro")
+        return 0
+    warnings.simplefilter("ignore", ws.WavessWarning)  # the files' faults are known
+    heaves = {
+        name: ws.read_hydro(FILES / name, rho=1000 if "sphere" in name else None).select("heave")
+        for name in DENSE | SPARSE
+    }
+    wecs = {name: ws.Wec(heaves[name], mass=MASS, stiffness=STIFFNESS) for name in DENSE}
+    met = [*tabulated(heaves), *fits(wecs), *refusals(heaves), *time_domain(wecs[DEEP])]
+    shipped_sphere(wecs[WAMIT])
+    return 0 if all(met) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

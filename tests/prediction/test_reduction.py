@@ -132,6 +132,14 @@ class TestModels:
         reduction = ws.balanced_truncation(model, tol=0.01)
         assert distance(model.combined(), reduction.system) <= reduction.error_bound <= 0.01
 
+    def test_a_kernel_that_is_cut_off_short_still_compresses(self):
+        model = ws.ConvolutionModel(gauges(0, 8, dt=PAPER_DT), at=4, memory=80.0)
+        reduction = ws.balanced_truncation(model, order=120)
+        assert reduction.hsv.size < 1000
+        impulse = np.eye(2, 2**18) * [[1], [0]]
+        error = ws.simulate(reduction.system, impulse).outputs[0] - model.forecast(impulse)[0]
+        assert np.abs(np.fft.rfft(error)).max() <= reduction.error_bound < np.inf
+
     def test_100_of_the_papers_9000_states_do_its_job_with_no_dense_matrix(self):
         array = gauges(0, 8, dt=PAPER_DT)
         model = ws.ConvolutionModel(array, at=4, memory=PAPER_MEMORY)

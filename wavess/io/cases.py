@@ -40,7 +40,21 @@ _TRAINS: dict[str, Callable[..., Any]] = {
     "pierson_moskowitz": pierson_moskowitz,
     "regular": RegularWave,
 }
-_COMPANIONS = {".1", ".3", ".hst", ".mmx", ".out", ".pot", ".frc", ".cal", ".tec", ".dat"}
+_COMPANIONS = {
+    ".1",
+    ".2",
+    ".3",
+    ".cal",
+    ".cfg",
+    ".dat",
+    ".frc",
+    ".hst",
+    ".mmx",
+    ".out",
+    ".pot",
+    ".tec",
+    ".wam",
+}
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,6 +19,7 @@ from wavess.lti.powers import markov_parameters
 _SIGNS = (1, -1)
 _MIX = np.array([[1.0, 1.0], [1.0, -1.0]]) / math.sqrt(2)  # its own inverse
 _TOLERANCE = 1e-4  # Hankel values of the kernels below this share of their gain are dropped
+_SPARE_STATES = 192
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,13 +82,17 @@ class EchoPair:
         memory = self.taps.size - 1
         gains = np.abs(fft.rfft(kernels, 2 * fft.next_fast_len(memory)))
         amplified = np.flatnonzero(gains[0] > 0.6)
-        band = None
+        band = np.empty((0, memory))
         if amplified.size:
             top = math.pi * amplified[-1] / (gains.shape[1] - 1)
             check_dense(round(2 * memory * top / math.pi), "even the compressed model")
             band = band_basis(memory, top)
         scaled = np.vstack([kernels[0], kernels[1:] / (gains[1:].max() or 1)])
-        return hankel_basis(_distinct(scaled), _TOLERANCE, beside=band)
+        # A kernel that is cut off short has weak Hankel values without end. They are left to the
+        # error bound, since a state for each would bring back the dense model.
+        passed = np.abs(fft.rfft(scaled[:, 1:], 2 * memory)).max(axis=0) > 0.02
+        most = _SPARE_STATES + max(round(1.2 * memory * passed.mean()), len(band))
+        return hankel_basis(_distinct(scaled), _TOLERANCE, beside=band, most=most)
 
 
 def _distinct(kernels: Array) -> Array:

@@ -6,6 +6,7 @@ import numpy as np
 import slycot
 from scipy import linalg
 
+from wavess._progress import progress_bar
 from wavess._types import Array
 from wavess.lti.blocks import Matrices
 from wavess.lti.powers import power_series
@@ -27,11 +28,14 @@ class Stein:
         pairs = itertools.combinations_with_replacement(
             zip(self._blocks, self._squares, strict=True), 2
         )
-        for (rows, lefts), (columns, rights) in pairs:
-            part = Q[rows, columns]
-            if np.abs(part).max(initial=0) > 1e-15 * np.abs(Q).max(initial=0):
+        with progress_bar(None, "summing a Gramian", unit="step") as progress:
+            for (rows, lefts), (columns, rights) in pairs:
+                part = Q[rows, columns]
+                if np.abs(part).max(initial=0) <= 1e-15 * np.abs(Q).max(initial=0):
+                    continue
                 for left, right in zip(lefts, rights, strict=False):
                     part = part + (left.T @ part @ right if transposed else left @ part @ right.T)
+                    progress.update()
                 X[rows, columns], X[columns, rows] = part, part.T
         return X
 

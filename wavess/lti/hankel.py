@@ -33,7 +33,9 @@ class Hankel:
         return fft.irfft(products, self._size)[:, : self.memory]
 
 
-def hankel_basis(taps: Array, tol: float, *, beside: Array | None = None) -> Array:
+def hankel_basis(
+    taps: Array, tol: float, *, beside: Array | None = None, most: int | None = None
+) -> Array:
     """Return orthonormal rows that span the Hankel directions with singular values above `tol`.
 
     Parameters
@@ -42,12 +44,14 @@ def hankel_basis(taps: Array, tol: float, *, beside: Array | None = None) -> Arr
     tol : float
     beside : ndarray, (count, K), optional
         Orthonormal rows to include whatever their singular values.
+    most : int, optional
+        Stop at this many rows in all.
     """
     hankel = Hankel(taps)
     basis = np.empty((0, hankel.memory)) if beside is None else beside
     given = len(basis)
     random = np.random.default_rng(0)  # fixed, so that a design always gives the same matrices
-    while (room := hankel.memory - len(basis)) > 0:
+    while (room := min(most or hankel.memory, hankel.memory) - len(basis)) > 0:
         probes = random.standard_normal((min(_BATCH, room), hankel.outputs, hankel.memory))
         fresh = hankel.transpose_times(probes)
         for _ in range(2):  # the second pass removes what rounding left of the first

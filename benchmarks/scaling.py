@@ -21,7 +21,7 @@ def ten_times(label: str, array: ws.GaugeArray, run: Callable[[np.ndarray], obje
     """Compare ten hours at 200 Hz with the first of them."""
     records = array.measure(array.waves(SEA, duration=36_000, start=3, seed=0), noise=NOISE, seed=0)
     jobs = [partial(run, records[:, : records.shape[1] // 10].copy()), partial(run, records)]
-    short_time, long_time = best_times(*jobs, repeats=2)
+    short_time, long_time = best_times(*jobs, repeats=4)
     short_memory, long_memory = map(peak_megabytes, jobs)
     report(f"{label}, ten hours at 200 Hz, s", long_time)
     report("  peak memory, MB", long_memory)

@@ -1,11 +1,11 @@
-"""The closed loop against theory and published results: python benchmarks/validate_control.py
+"""The closed loop against theory and published results.
 
-The WaveBot comparison reads WecOptTool's coefficients from ../shared/data, and is skipped without.
+Run: python benchmarks/validate_control.py [bem.nc]. The WaveBot comparison needs that file, from
+WecOptTool's first tutorial.
 """
 
 import sys
 import warnings
-from pathlib import Path
 
 import control
 import daqp
@@ -22,7 +22,6 @@ ARRAY = ws.GaugeArray([-200.0, -170.0, 200.0], depth=50.0, dt=DT)
 SEA = ws.Sea(ws.jonswap(hs=1.8, tp=8.0), ws.jonswap(hs=0.9, tp=8.0))
 MPC = ws.MPC(WEC, horizon=60, **LIMITS)
 RUN = {"duration": 1300.0, "settle": 100.0, "noise": 0.01}
-WAVEBOT = Path(__file__).resolve().parents[2] / "shared/data/hydro/wavebot_wecopttool/bem.nc"
 
 
 def controllers_and_predictors():
@@ -146,10 +145,10 @@ def one_qp_and_energy_balance():
 
 def wavebot():
     print("\nWaveBot at 0.3 Hz, amplitude 0.0625 m, force within 750 N; power in W")
-    if not WAVEBOT.exists():
-        print(f"skipped: needs {WAVEBOT.name} of WecOptTool's first tutorial")
+    if len(sys.argv) < 2:
+        print("skipped: needs bem.nc of WecOptTool's first tutorial")
         return []
-    hydro, published = ws.read_hydro(WAVEBOT, time_sign=1), 48.295
+    hydro, published = ws.read_hydro(sys.argv[1], time_sign=1), 48.295
     power = wavebot_power(hydro)
     report("WecOptTool, ten harmonics", published)
     report("a periodic QP on its file, ten harmonics", periodic_optimum(hydro, 10, 80))

@@ -1,8 +1,7 @@
 """Coefficient files and plants against tabulated values, IEA OES Task 10 and WEC-Sim's examples.
 
-    python benchmarks/validate_plants.py
-
-It reads the solvers' files from ../shared/data/hydro, and is skipped without them.
+Run: python benchmarks/validate_plants.py FOLDER, with the public files of docs/validation.md in
+FOLDER.
 """
 
 import sys
@@ -15,7 +14,6 @@ from timing import report
 
 import wavess as ws
 
-FILES = Path(__file__).resolve().parents[2] / "shared/data/hydro"
 MASS, STIFFNESS = 261.8e3, 1000 * 9.81 * np.pi * 5**2
 DEEP, WAMIT = "sphere_deep_wamit/sphere.out", "sphere_wamit/sphere.out"
 # Heave at 1 rad/s: added mass, damping, and the force's modulus and phase in degrees.
@@ -127,13 +125,10 @@ def shipped_sphere(wamit):
     report("power limit", percent_off(own.power_limit(omega), wamit.power_limit(omega)))
 
 
-def main():
-    if not FILES.is_dir():
-        print("skipped: needs ../shared/data/hydro")
-        return 0
+def main(folder):
     warnings.simplefilter("ignore", ws.WavessWarning)  # the files' faults are known
     heaves = {
-        name: ws.read_hydro(FILES / name, rho=1000 if "sphere" in name else None).select("heave")
+        name: ws.read_hydro(folder / name, rho=1000 if "sphere" in name else None).select("heave")
         for name in DENSE | SPARSE
     }
     wecs = {name: ws.Wec(heaves[name], mass=MASS, stiffness=STIFFNESS) for name in DENSE}
@@ -143,4 +138,4 @@ def main():
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(main(Path(sys.argv[1])) if len(sys.argv) == 2 else __doc__)

@@ -82,7 +82,7 @@ class EchoPair:
         memory = self.taps.size - 1
         gains = np.abs(fft.rfft(kernels, 2 * fft.next_fast_len(memory)))
         amplified = np.flatnonzero(gains[0] > 0.6)
-        band = np.empty((0, memory))
+        band: Array = np.empty((0, memory))
         if amplified.size:
             top = math.pi * amplified[-1] / (gains.shape[1] - 1)
             check_dense(round(2 * memory * top / math.pi), "even the compressed model")

@@ -6,8 +6,9 @@ from numpy.typing import ArrayLike
 
 from wavess._checks import non_negative, number, positive, real_array
 from wavess._types import Array, ComplexArray
+from wavess.lti.blocks import indexed
 from wavess.waves.response import Response
-from wavess.wec.dofs import force_unit, signal_names
+from wavess.wec.dofs import force_unit
 from wavess.wec.excitation import ExcitationKernel, convolve_waves, sample_kernel
 from wavess.wec.force_gain import force_gains
 from wavess.wec.hydro import Hydro, square_matrix
@@ -126,13 +127,13 @@ class Wec:
         )
         B = np.zeros((len(A), n + ptos))
         B[n : 2 * n] = mobility @ np.hstack([np.eye(n), self.pto])
-        outputs = signal_names("position", n) + signal_names("velocity", n)
+        outputs = indexed("position", n) + indexed("velocity", n)
         plant = control.ss(
             A,
             B,
             np.eye(2 * n, len(A)),
             0,
-            inputs=signal_names("f_exc", n) + signal_names("f_pto", ptos),
+            inputs=indexed("f_exc", n) + indexed("f_pto", ptos),
             outputs=outputs,
             states=outputs + [f"radiation[{index}]" for index in range(fit.order)],
         )

@@ -32,11 +32,6 @@ def force_unit(dof: str) -> str:
     return "N m" if is_rotation(dof) else "N"
 
 
-def signal_names(name: str, count: int) -> list[str]:
-    """Return `name`, indexed if there are several."""
-    return [name] if count == 1 else [f"{name}[{index}]" for index in range(count)]
-
-
 def find_dofs(names: Sequence[str], wanted: Iterable[object]) -> list[int]:
     """Return the indices of the `wanted` names, motions or indices, in that order."""
     found = [index for key in wanted for index in _matches(names, key)]

@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import connected_components
 
 from wavess._checks import frozen, real_array, warn
 from wavess._types import Array, ComplexArray
-from wavess.wec.dofs import signal_names
+from wavess.lti.blocks import indexed
 from wavess.wec.hydro import Hydro
 from wavess.wec.order import OrderSearch
 from wavess.wec.screening import EXCLUDED, Screening, spans
@@ -71,7 +71,7 @@ class RadiationFit:
     def system(self) -> control.StateSpace:
         """Return K(s), from ``velocity`` to ``f_rad``, which opposes the motion."""
         n = len(self.C)
-        inputs, outputs = signal_names("velocity", n), signal_names("f_rad", n)
+        inputs, outputs = indexed("velocity", n), indexed("f_rad", n)
         return control.ss(self.A, self.B, self.C, np.zeros((n, n)), inputs=inputs, outputs=outputs)
 
     def impedance(self, omega: ArrayLike) -> ComplexArray:

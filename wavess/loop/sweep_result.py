@@ -64,7 +64,8 @@ def tabulate(rows: list[dict]) -> SweepResult:
     """Return the rows as a table, and warn once of failures and once of warnings."""
     table, texts = pd.DataFrame(rows), ["warnings", "error"]
     figures = table.columns.union(["mean_power"], sort=False).drop(texts, errors="ignore")
-    table = table.reindex(columns=figures).join(table.reindex(columns=texts).fillna(""))
+    notes = {name: [row.get(name, "") for row in rows] for name in texts}
+    table = table.reindex(columns=figures).assign(**notes)
     for column, verb in {"error": "failed", "warnings": "warned"}.items():
         messages = table.loc[table[column] != "", column]
         if len(messages):

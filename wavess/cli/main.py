@@ -18,6 +18,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     matplotlib.use("Agg")  # figures go to files, so no display is needed
     with warnings.catch_warnings():
         warnings.simplefilter("default", WavessWarning)
+        warnings.simplefilter("ignore", DeprecationWarning)  # of libraries; no user can act on them
         warnings.showwarning = _show_warning
         try:
             args.run(args)

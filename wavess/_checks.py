@@ -27,12 +27,18 @@ def warn(message: str) -> None:
     warnings.warn(message, WavessWarning, stacklevel=level)
 
 
+def shown(value: object) -> str:
+    """Return `value` for a message: as it prints if that is one short line, else by its type."""
+    text = repr(value)
+    return text if len(text) <= 80 and "\n" not in text else f"this {type(value).__name__}"
+
+
 def number(name: str, value: object, *, infinite: bool = False) -> float:
     """Return `value` as a float, refusing text, NaN and, unless allowed, infinity."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise ValueError(f"{name} must be a number, not {value!r}.")
+        raise ValueError(f"{name} must be a number, not {shown(value)}.")
     if math.isnan(value) or (math.isinf(value) and not infinite):
         raise ValueError(f"{name} must be a finite number, not {value}.")
     return float(value)
@@ -57,7 +63,7 @@ def non_negative(name: str, value: object) -> float:
 def whole(name: str, value: object, *, least: int = 0) -> int:
     """Return `value` as an integer of `least` or more."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
-        raise ValueError(f"{name} must be a whole number, not {value!r}.")
+        raise ValueError(f"{name} must be a whole number, not {shown(value)}.")
     if int(value) < least:
         raise ValueError(f"{name} must be {least} or more, not {value}.")
     return int(value)
@@ -66,7 +72,8 @@ def whole(name: str, value: object, *, least: int = 0) -> int:
 def choice(name: str, value: object, options: Collection[str]) -> str:
     """Return `value` if it is one of `options`."""
     if not isinstance(value, str) or value not in options:
-        raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}.")
+        listed = ", ".join(map(repr, options))
+        raise ValueError(f"{name} must be one of {listed}, not {shown(value)}.")
     return value
 
 

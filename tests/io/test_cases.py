@@ -137,6 +137,20 @@ def test_capitals_and_no_break_spaces_are_taken_as_meant(read):
         read("wavess:sphere", "my\xa0buoy.out")
 
 
+def test_several_free_motions_warn_and_are_plotted_in_their_units(read):
+    path = shared_file("data/hydro/sphere_wamit/sphere.out")
+    device = f"'{path}'\nrho = 1000\nmass = [2.6e5, 2.6e5, 2.6e5, 2e6, 2e6, 2e6]"
+    with pytest.warns(ws.WavessWarning) as caught:
+        case = read('"wavess:sphere"', device, '"convolution"', '"perfect"')
+    assert any("each with a PTO of its own" in str(each.message) for each in caught)
+    assert case.run().plot().axes[2].get_ylabel() == "stroke [m or rad]"
+
+
+def test_ranges_of_frequency_can_be_kept_out_of_the_fit(read):
+    assert "1.5" in str(read("at = 10.0", "exclude = [[1.5, 1.7]]").wec.radiation)
+    assert "1.5" not in str(read("at = 10.0", "exclude = []").wec.radiation)
+
+
 @pytest.mark.parametrize("spelling", ['"bem/sphere.out"', r"'bem\sphere.out'"])
 def test_coefficients_are_found_beside_the_case_file(read, tmp_path, spelling):
     (tmp_path / "bem").mkdir()

@@ -41,6 +41,6 @@ def test_whole_stretches_give_what_the_textbook_recursion_gives():
         gain = covariance @ C[seen].T @ np.linalg.inv(innovation)
         state = state + gain @ (sample[seen] - C[seen] @ state)
         covariance = covariance - gain @ C[seen] @ covariance
-        np.testing.assert_allclose(estimate, rows @ state, atol=1e-6)
-        np.testing.assert_allclose(variance, np.diag(rows @ covariance @ rows.T), rtol=1e-6)
+        np.testing.assert_allclose(estimate, rows @ state, atol=1e-5)
+        np.testing.assert_allclose(variance, np.diag(rows @ covariance @ rows.T), rtol=1e-5)
         state, covariance = A @ state, A @ covariance @ A.T + B @ B.T

@@ -58,10 +58,17 @@ def test_a_pandas_table_serves_as_records():
     np.testing.assert_allclose(from_table, ws.predict(array, records, at=2.0).elevation, atol=1e-12)
 
 
-def test_the_convolution_model_warns_of_a_start_in_mid_wave():
+def test_a_start_in_mid_wave_is_left_to_the_kalman_model():
     array, records, _ = tank(PAIR)
-    with pytest.warns(ws.WavessWarning, match="no still water"):
-        ws.predict(array, records[:, 8000:], at=2.0)
+    assert isinstance(ws.predict(array, records[:, 8000:], at=2.0).model, ws.KalmanModel)
+    with pytest.warns(ws.WavessWarning, match="start in mid-wave"):
+        ws.predict(array, records[:, 8000:], at=2.0, method="convolution")
+
+
+def test_too_low_an_order_warns():
+    array, records, _ = tank(PAIR)
+    with pytest.warns(ws.WavessWarning, match="with 20 states the elevation is .* Raise the order"):
+        ws.predict(array, records, at=2.0, order=20)
 
 
 @pytest.mark.parametrize("method", ["convolution", "kalman"])

@@ -7,6 +7,7 @@ from wavess.cli.outputs import add_output_options, check_outputs, deliver
 from wavess.cli.site_options import add_site_options, named_position, steps
 from wavess.prediction.array import GaugeArray
 from wavess.prediction.layout import Layout, assess_layout
+from wavess.waves.response import DIRECTION_NAMES
 from wavess.waves.spectra import Sea, jonswap
 
 
@@ -74,11 +75,15 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _describe(layout: Layout) -> str:
-    blind = layout.blind_frequencies
+    blind, spectra = layout.blind_frequencies, layout.model.sea.spectra
+    heights = " and ".join(
+        f"{each.hs:.3g} m {DIRECTION_NAMES[way]}" for way, each in spectra.items()
+    )
     listed = ", ".join(f"{omega:.3g}" for omega in blind[:8]) + " rad/s" if blind.size else "none"
     more = f" and {blind.size - 8} more" if blind.size > 8 else ""
     ahead = f"{layout.lead[-1]:.3g} s ahead"
     return (
+        f"sea: {heights}, in Hm0; noise {layout.model.noise[0]:.2g} m\n"
         f"blind frequencies in the wave band: {listed}{more}\n"
         f"expected NRMSE: {layout.error[0]:.3f} now, {layout.error[-1]:.3f} {ahead}\n"
         f"best place for one more gauge: x = {layout.best_position:.4g} m, "

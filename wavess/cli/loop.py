@@ -7,7 +7,7 @@ from matplotlib.ticker import EngFormatter
 
 from wavess.cli.outputs import add_output_options, check_outputs, deliver
 from wavess.io.cases import read_case
-from wavess.loop.limits import UNITS
+from wavess.loop.limits import units_of
 from wavess.loop.result import LoopResult
 
 
@@ -33,20 +33,22 @@ def run(args: argparse.Namespace) -> None:
         "mean_solve_time": result.solve_times.mean(),
         "peak_solve_time": result.solve_times.max(),
     }
-    summary = {"steps": result.time.size, "settle": result.settle, **result.summary(), **times}
+    setting = {"dofs": result.dofs, "steps": result.time.size, "settle": result.settle}
+    summary = setting | result.summary() | times
     deliver(args, table=result.table(), plot=result.plot, summary=summary, text=_report(result))
 
 
 def _report(result: LoopResult) -> str:
     figures, violations = result.summary(), result.violations
     lines = {
+        "device": f"{', '.join(result.dofs)}; {len(result.f_pto)} PTO(s)",
         "mean power": f"{_si(result.mean_power, 'W')} from {result.settle:g} s on, "
         f"{result.share_of_limit:.0%} of the theoretical limit",
         "peak power": _si(result.peak_power, "W"),
     }
     if result.losses.any():
         lines["net of losses"] = _si(result.net_power, "W")
-    for name, unit in UNITS.items():
+    for name, unit in units_of(result.dofs).items():
         text = _si(figures[f"peak_{name}"], unit)
         if name in violations:
             steps, excess = violations[name]

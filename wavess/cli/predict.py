@@ -65,12 +65,13 @@ def run(args: argparse.Namespace) -> None:
     array = GaugeArray(positions, dt=records.dt, **site)
     _warn_if_taller_than_the_water(records, array)
     wants_kalman = args.lag or args.noise is not None
-    method = args.method or ("kalman" if wants_kalman else default_method(array, args.at))
+    seen = records.elevation[: len(array)]
+    method = args.method or ("kalman" if wants_kalman else default_method(array, seen, args.at))
     if method == "convolution" or args.order is not None:
         _refuse_gaps(records, len(array))
     result = predict(
         array,
-        records.elevation[: len(array)],
+        seen,
         at=args.at,
         method=method,
         order=args.order,

@@ -84,6 +84,10 @@ def _depth(name: str, value: Any) -> float:
     return positive(name, math.inf if value == "inf" else value, infinite=True)
 
 
+def _ranges(name: str, value: Any) -> Any:
+    return value if value == [] else _each(non_negative)(name, value)
+
+
 def _dofs(name: str, value: Any) -> list[str | int]:
     listed = value if isinstance(value, list) else [value]
     return [item if isinstance(item, str) else whole(name, item) for item in listed]
@@ -121,6 +125,7 @@ _CASE = Table(
                 **dict.fromkeys(["at", "heading", "time_sign"], number),
                 **dict.fromkeys(["mass", "stiffness", "damping", "mooring", "pto"], _each(number)),
                 "dofs": _dofs,
+                "exclude": _ranges,
                 "motion_noise": _each(non_negative),
             },
         ),

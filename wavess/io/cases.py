@@ -179,11 +179,17 @@ def _device(path: Path, table: dict[str, Any], site: dict[str, Any]) -> tuple[We
             source = path.parent / Path(table["hydro"].replace("\\", "/")).expanduser()
             hydro = read_hydro(source, **reading, **_pick(site, "gravity"))
             files = _with_companions(source)
+    if len(hydro.dofs) > 1 and not table.keys() & {"dofs", "pto"}:
+        warn(
+            f"{path}: all of {', '.join(hydro.dofs)} are free to move, each with a PTO of its own. "
+            "Choose with wec.dofs and wec.pto."
+        )
     with _naming(path, "wec.dofs"):
         hydro = hydro.select(table["dofs"]) if "dofs" in table else hydro
     with _naming(path, "wec"):
         check_motion_noise(table.get("motion_noise", (0, 0)), len(hydro.dofs))
-        return Wec(hydro, **_pick(table, "mass", "stiffness", "damping", "mooring", "pto")), files
+        options = _pick(table, "mass", "stiffness", "damping", "mooring", "pto", "exclude")
+        return Wec(hydro, **options), files
 
 
 def _with_companions(source: Path) -> list[Path]:

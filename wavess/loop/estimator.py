@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
 
-from wavess._checks import real_array
+from wavess._checks import real_array, shown
 from wavess._types import Array
 from wavess.loop.dynamics import Dynamics
 
@@ -17,7 +17,7 @@ def check_motion_noise(noise: ArrayLike, dofs: int) -> Array:
     if levels.shape not in {(2,), (2, dofs)} or levels.min() < 0:
         raise ValueError(
             "motion_noise must be two standard deviations of 0 or more, (position, velocity), "
-            f"or two rows of them with one column per degree of freedom, not {noise!r}."
+            f"or two rows of them with one column per degree of freedom, not {shown(noise)}."
         )
     return np.broadcast_to(levels.reshape(2, -1), (2, dofs)).ravel()
 

@@ -1,14 +1,22 @@
 """What a power take-off may not exceed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wavess._checks import choice, real_array
+from wavess._checks import choice, real_array, shown
 from wavess._types import Array
+from wavess.wec.dofs import is_rotation
 
 UNITS = {"force": "N", "force_rate": "N/s", "stroke": "m", "velocity": "m/s"}
+_TURNING = {"force": "N m", "force_rate": "N m/s", "stroke": "rad", "velocity": "rad/s"}
+
+
+def units_of(dofs: Sequence[str]) -> dict[str, str]:
+    """Return `UNITS` for these degrees of freedom, of which some or all may be rotations."""
+    kinds = [(UNITS, _TURNING)[turns] for turns in sorted(set(map(is_rotation, dofs)))]
+    return {name: " or ".join(kind[name] for kind in kinds) for name in UNITS}
 
 
 def per_pto(
@@ -19,7 +27,7 @@ def per_pto(
     is_text_or_flag = np.asarray(value).dtype.kind not in "iuf"
     if is_text_or_flag or values.shape not in {(), (ptos,)} or not np.all(valid(values)):
         several = f", or {ptos} such, one per PTO" if ptos > 1 else ""
-        raise ValueError(f"{name} must be {demand}{several}, not {value!r}.")
+        raise ValueError(f"{name} must be {demand}{several}, not {shown(value)}.")
     return np.full(ptos, values)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.polynomial import polynomial
 from scipy.integrate import solve_ivp
 
+from wavess._checks import shown
 from wavess._types import Array
 from wavess.loop.dynamics import Dynamics
 
@@ -66,7 +67,7 @@ class TruePlant:
 def _check(system: control.NonlinearIOSystem, nominal: Dynamics, dt: float) -> None:
     if not isinstance(system, control.NonlinearIOSystem) or not system.nstates:
         raise ValueError(
-            f"plant must be a control.nlsys or StateSpace with states, not {system!r}. "
+            f"plant must be a control.nlsys or StateSpace with states, not {shown(system)}. "
             "To simulate another Wec, pass it as wec."
         )
     wanted = (nominal.dofs + nominal.ptos, 2 * nominal.dofs)

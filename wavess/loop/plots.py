@@ -11,6 +11,7 @@ from matplotlib.ticker import EngFormatter
 
 from wavess._checks import real_array
 from wavess._figures import legend_above, literal, stacked_axes
+from wavess.loop.limits import units_of
 from wavess.lti.blocks import indexed
 
 if TYPE_CHECKING:
@@ -46,7 +47,9 @@ def plot_run(run: "LoopResult", span: tuple[float, float] | None) -> Figure:
     energy.plot(run.time, np.cumsum(run.power) * run.dt, label="absorbed")
     energy.axvspan(time[0], time[-1], color="0.9", label="shown above")
 
-    labels = ["excitation [N]", "PTO force [N]", "stroke [m]", "power [W]", "energy [J]"]
+    units = units_of(run.dofs)
+    forces = [f"{name} [{units['force']}]" for name in ("excitation", "PTO force")]
+    labels = [*forces, f"stroke [{units['stroke']}]", "power [W]", "energy [J]"]
     for ax, label in zip(figure.axes, labels, strict=True):
         ax.set(ylabel=label, xmargin=0)
         if ax is not stroke:

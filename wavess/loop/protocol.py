@@ -9,7 +9,7 @@ import control
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wavess._checks import real_array, whole
+from wavess._checks import real_array, shown, whole
 from wavess._limits import HORIZON
 from wavess._types import Array
 from wavess.lti.blocks import indexed
@@ -130,7 +130,7 @@ def as_controller(controller: Controller | control.StateSpace, dofs: int, dt: fl
     if isinstance(controller, type) or not callable(getattr(controller, "step", None)):
         raise ValueError(
             "controller must be a control.StateSpace or an object with the method "
-            f"step(position, velocity, f_exc), not {controller!r}."
+            f"step(position, velocity, f_exc), not {shown(controller)}."
         )
     designed = getattr(controller, "dt", None) or dt
     if not math.isclose(designed, dt):

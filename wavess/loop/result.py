@@ -50,6 +50,8 @@ class LoopResult:
         The controller's limits on "force", "force_rate", "stroke" and "velocity".
     softened_steps, failed_steps : int
         How often an MPC had to exceed a motion limit in its plan, or found no plan.
+    dofs : tuple of str
+        The degrees of freedom. For a rotation, read rad for m and N m for N.
     dt, settle : float
         The sample time, and the time from which means are taken, in s.
     """
@@ -69,6 +71,7 @@ class LoopResult:
     limits: Mapping[str, Array]
     softened_steps: int
     failed_steps: int
+    dofs: tuple[str, ...]
     dt: float
     settle: float
 

@@ -14,7 +14,7 @@ from wavess._types import Array, Seed
 from wavess.loop import forecasts
 from wavess.loop.dynamics import Dynamics
 from wavess.loop.estimator import check_motion_noise
-from wavess.loop.limits import UNITS, check_limits, gain
+from wavess.loop.limits import check_limits, gain, units_of
 from wavess.loop.plants import SUBSTEPS, TruePlant
 from wavess.loop.power_limit import power_limit
 from wavess.loop.preview import Predictor, check_wec, design_predictor
@@ -156,6 +156,7 @@ def closed_loop(
         limits=limits,
         softened_steps=outcomes.get("softened", 0),
         failed_steps=outcomes.get("failed", 0),
+        dofs=tuple(wec.hydro.dofs),
         dt=dt,
         settle=settle,
     )
@@ -226,8 +227,9 @@ def _warn_of_violations(result: LoopResult) -> None:
     for name, (steps, excess) in result.violations.items():
         if excess > _TOLERATED_EXCESS:
             limit = ", ".join(f"{each:g}" for each in result.limits[name])
+            unit = units_of(result.dofs)[name]
             warn(
                 f"the {name.replace('_', ' ')} passed its limit of {limit} "
-                f"{UNITS[name]} in {steps} of {result.time.size} steps, by up to {excess:.0%}. "
+                f"{unit} in {steps} of {result.time.size} steps, by up to {excess:.0%}. "
                 "Holding a limit takes an MPC with enough force and a good forecast."
             )

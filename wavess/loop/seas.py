@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from wavess._checks import warn
+from wavess._checks import shown, warn
 from wavess._types import Array, Seed
 from wavess.prediction.array import GaugeArray
 from wavess.waves.dispersion import wave_number
@@ -30,7 +30,7 @@ def trains(sea: SeaState) -> dict[int, Train]:
     if not present or not all(isinstance(train, Train) for train in present.values()):
         raise ValueError(
             "sea must be a Sea, a Spectrum, a RegularWave or a pair (progressive, regressive) of "
-            f"the last two, not {sea!r}."
+            f"the last two, not {shown(sea)}."
         )
     if not all(lines(train)[1].any() for train in present.values()):
         raise ValueError("a wave train has no height. Use None for a direction without waves.")

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Protocol, TypeAlias, TypeVar
 import control
 from numpy.typing import ArrayLike
 
-from wavess._checks import choice, whole
+from wavess._checks import choice, shown, whole
 from wavess._progress import progress_bar
 from wavess.loop.estimator import check_motion_noise
 from wavess.loop.fingerprint import fingerprint
@@ -109,7 +109,7 @@ def sweep(
     lanes = count_workers(workers, client)
     store = {} if store is None else store
     if not hasattr(store, "__setitem__"):
-        raise ValueError(f"store must be a SweepStore(path) or a dict, not {store!r}.")
+        raise ValueError(f"store must be a SweepStore(path) or a dict, not {shown(store)}.")
     for array in arrays.values():
         count_steps(duration, settle, check_array(array).dt)
         check_noise(array, noise)
@@ -201,7 +201,7 @@ def _named(name: str, things: Any, describe: Callable[[Any], str]) -> dict[str, 
 def _distinct(name: str, values: Any, remedy: str = "") -> list:
     listed = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
     if not listed:
-        raise ValueError(f"{name} must list one or more, not {values!r}.")
+        raise ValueError(f"{name} must list one or more, not {shown(values)}.")
     for value in listed:
         if listed.count(value) > 1:
             raise ValueError(f"{name} has {value!r} twice.{remedy}")

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import loky
 
-from wavess._checks import whole
+from wavess._checks import shown, whole
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -20,7 +20,7 @@ def count_workers(workers: int | None, client: Any) -> int:
     if workers is not None:
         raise ValueError("a Dask client brings its own workers. Leave out workers or client.")
     if not hasattr(client, "get_executor"):
-        raise ValueError(f"client must be a dask.distributed.Client, not {client!r}.")
+        raise ValueError(f"client must be a dask.distributed.Client, not {shown(client)}.")
     return max(len(client.nthreads()), 1)
 
 

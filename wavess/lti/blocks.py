@@ -24,7 +24,8 @@ def matrices(system: control.StateSpace) -> Matrices:
     if not isinstance(system, control.StateSpace):
         raise ValueError(
             f"expected a control.StateSpace, not a {type(system).__name__}. "
-            "Convert a transfer function with control.ss; take a model's block with .combined()."
+            "Take a reduction's or a loaded block's .system, or a model's .combined(). "
+            "Convert a transfer function with control.ss."
         )
     if system.dt == 0 or (system.dt is None and system.nstates):
         raise ValueError(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wavess._checks import frozen, positive, real_array
+from wavess._checks import frozen, positive, real_array, shown
 from wavess._limits import GAUGES, SAMPLES, VALUES
 from wavess._types import Array, ComplexArray, Seed
 from wavess.waves.dispersion import (
@@ -156,7 +156,7 @@ class GaugeArray:
 def check_array(array: GaugeArray) -> GaugeArray:
     """Return `array` if it is a `GaugeArray`."""
     if not isinstance(array, GaugeArray):
-        raise ValueError(f"array must be a GaugeArray(positions, depth=, dt=), not {array!r}.")
+        raise ValueError(f"array must be a GaugeArray(positions, depth=, dt=), not {shown(array)}.")
     return array
 
 
@@ -166,7 +166,7 @@ def check_noise(array: GaugeArray, noise: ArrayLike) -> Array:
     if levels.shape not in {(), (len(array),)} or levels.min() < 0:
         raise ValueError(
             f"noise must be one standard deviation of 0 or more, or one for each of the "
-            f"{len(array)} gauges, not {noise!r}."
+            f"{len(array)} gauges, not {shown(noise)}."
         )
     return np.full(len(array), levels)
 

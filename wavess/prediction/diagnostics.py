@@ -23,15 +23,22 @@ def warn_of_gaps(records: Array, dt: float) -> None:
             )
 
 
-def warn_unless_still(records: Array, opening: int) -> None:
-    """Warn if the first `opening` samples already hold waves."""
-    level = np.linalg.norm(records[:, :opening]) / (np.linalg.norm(records) or 1)
-    level *= math.sqrt(records.shape[1] / opening)
-    if level > 0.3 and records.shape[1] > 4 * opening:
+def starts_still(array: GaugeArray, records: Array) -> bool:
+    """Return whether the records open with under 30 % of their rms, or are too short to tell."""
+    opening = math.ceil(4 * math.sqrt(array.depth / array.gravity) / array.dt)
+    if records.shape[1] <= 4 * opening:
+        return True
+    level = np.linalg.norm(records[:, :opening]) * math.sqrt(records.shape[1] / opening)
+    return not level > 0.3 * np.linalg.norm(records)
+
+
+def warn_unless_still(array: GaugeArray, records: Array) -> None:
+    """Warn of a start in mid-wave, which the convolution model cannot take into account."""
+    if not starts_still(array, records):
         warn(
-            f"the records start at {level:.0%} of their rms, and over 30 % is no still water; two "
-            "gauges then carry an error that lasts. Start them earlier, or use the Kalman model, "
-            "best with a third gauge."
+            "the records start in mid-wave, above 30 % of their rms, but the convolution model "
+            "assumes still water and carries that error for long. Start them earlier, or use the "
+            "Kalman model, best with a third gauge."
         )
 
 

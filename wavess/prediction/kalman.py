@@ -7,7 +7,7 @@ import control
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wavess._checks import choice, frozen, warn, whole
+from wavess._checks import choice, frozen, shown, warn, whole
 from wavess._limits import SMOOTHING_STATES, VALUES
 from wavess._types import Array
 from wavess.lti.blocks import Matrices
@@ -28,6 +28,7 @@ from wavess.prediction.model import (
 from wavess.prediction.result import Prediction
 from wavess.prediction.sea_filter import SeaFilter
 from wavess.prediction.sea_process import realise_sea
+from wavess.waves.response import DIRECTION_NAMES
 from wavess.waves.spectra import Sea
 
 
@@ -65,13 +66,13 @@ class KalmanModel(WaveModel):
         super().__init__(array, at)
         if not isinstance(sea, Sea):
             raise ValueError(
-                f"sea must be a Sea(progressive, regressive), not {sea!r}. "
+                f"sea must be a Sea(progressive, regressive), not {shown(sea)}. "
                 "KalmanModel.from_records estimates one."
             )
         if noise is None or check_noise(array, noise).min() == 0:
             raise ValueError(
-                f"noise must be above 0 for every gauge, not {noise!r}: the filter needs some to "
-                "weigh the gauges. For clean records use about 1 % of their rms."
+                f"noise must be above 0 for every gauge, not {shown(noise)}: the filter needs "
+                "some to weigh the gauges. For clean records use about 1 % of their rms."
             )
         self.sea, self.noise = sea, frozen(check_noise(array, noise))
         self._filter = SeaFilter(realise_sea(array, sea, self.noise, self._responses))
@@ -204,17 +205,16 @@ class KalmanModel(WaveModel):
         probes = self._probes(0)
         errors, priors = self._filter.error_std(probes), self._filter.prior_std(probes)
         for target, error, prior in zip(self.targets, errors, priors, strict=True):
-            up_wave = any(
-                target.senses(way) and way * (target.at - entry(self.array, way)) < 0
-                for way in self.sea.spectra
-            )
-            limit = 0.15 if up_wave else 0.5
+            limit, cause = 0.5, "is poorly observed"
+            for way in filter(target.senses, self.sea.spectra):
+                if way * (target.at - entry(self.array, way)) < 0:
+                    limit = 0.15
+                    cause = f"lies up-wave of every gauge for the {DIRECTION_NAMES[way]} waves,"
             if error > limit * prior:
-                cause = "lies up-wave of every gauge" if up_wave else "is poorly observed"
                 warn(
                     f"the target at {target.at:g} m {cause} and cannot be predicted causally: its "
                     f"expected error is {error / prior:.0%} of its rms, over {limit:.0%}. Add a "
-                    "gauge up-wave of it, or smooth with run(lag=...)."
+                    "gauge up-wave of it, or smooth the records with a lag."
                 )
 
 

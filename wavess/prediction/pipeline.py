@@ -1,19 +1,25 @@
 """From measured records to a prediction in one call: choose, design, resample, reduce and run."""
 
 import math
+import warnings
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wavess._checks import choice, real_array, whole
+from wavess._checks import choice, real_array, warn, whole
 from wavess._limits import VALUES
 from wavess._types import Array
 from wavess.lti.multirate import Multirate
 from wavess.lti.simulation import simulate
 from wavess.prediction.array import GaugeArray, check_array, check_noise, check_records
 from wavess.prediction.convolution import TARGET_DEPTHS, ConvolutionModel
-from wavess.prediction.diagnostics import warn_if_blind, warn_of_gaps, warn_unless_still
+from wavess.prediction.diagnostics import (
+    starts_still,
+    warn_if_blind,
+    warn_of_gaps,
+    warn_unless_still,
+)
 from wavess.prediction.estimation import estimate_sea
 from wavess.prediction.kalman import KalmanModel
 from wavess.prediction.model import Probe, WaveModel
@@ -55,7 +61,7 @@ def predict(
         The target's position, in m.
     method : {"convolution", "kalman"}, optional
         By default the convolution model, where two gauges stand far enough from each other and
-        from the target for it, and otherwise the Kalman model.
+        from the target for it and start in still water, and otherwise the Kalman model.
     order : int, optional
         Take the elevation from the model reduced to this many states.
     horizon, lag : int
@@ -83,7 +89,7 @@ def predict(
         raise ValueError("lag smooths with the full model, so it goes with no horizon or order.")
     needs_kalman = bool(lag) or sea is not None or noise is not None
     if method is None:
-        method = "kalman" if needs_kalman else default_method(array, target.at)
+        method = "kalman" if needs_kalman else default_method(array, values, target.at)
     if choice("method", method, METHODS) == "convolution":
         if needs_kalman:
             raise ValueError("lag, sea and noise belong to the Kalman model. Choose that method.")
@@ -95,12 +101,13 @@ def predict(
     return replace(result, time=times, lead=(horizon - lag) * array.dt)
 
 
-def default_method(array: GaugeArray, at: float) -> str:
-    """Return "convolution" for two gauges whose kernels are all causal, else "kalman"."""
+def default_method(array: GaugeArray, records: Array, at: float) -> str:
+    """Return "convolution" for two gauges with causal kernels and a still start, else "kalman"."""
     low, high = array.span
     apart = len(array) == 2 and high - low >= CAUSAL_DEPTHS * array.depth
     crowded = 0 < min(at - low, high - at) < TARGET_DEPTHS * array.depth
-    return "convolution" if apart and not crowded else "kalman"
+    suits = apart and not crowded and (starts_still(array, records) or not low <= at <= high)
+    return "convolution" if suits else "kalman"
 
 
 def _by_convolution(
@@ -115,7 +122,7 @@ def _by_convolution(
     # No kernel can look ahead at the gauge where a wave enters, but there Table 1 gives it.
     for entering, gauge, leaving in zip((-4, -3), array.positions.argsort(), (-1, -2), strict=True):
         np.subtract(records[gauge], rows[leaving], out=rows[entering])
-    warn_unless_still(records, math.ceil(8 * math.pi / top / array.dt))
+    warn_unless_still(array, records)
     return Prediction.of(model, records, model._components(rows))
 
 
@@ -150,10 +157,17 @@ def _by_kalman(
 def _with_reduced_elevation(full: Prediction, rate: Multirate, order: int) -> Prediction:
     model = full.model
     coarse = rate.down(model._complete(full.records))
-    study = OrderStudy(model, weight=getattr(model, "sea", None), horizon=rate.steps[-1])
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "the horizon is")  # said already, of the horizon itself
+        study = OrderStudy(model, weight=getattr(model, "sea", None), horizon=rate.steps[-1])
     reduction = study.reduce(order=min(whole("order", order, least=1), study.hsv.size))
     outputs = simulate(reduction.system[rate.steps, :], coarse).outputs
     (elevation,) = _at_full_rate([rate], np.asarray(outputs), full.records.shape[1])
+    if (change := np.std(elevation - full.elevation)) > 0.1 * (scale := np.std(full.elevation)):
+        warn(
+            f"with {reduction.order} states the elevation is {change / scale:.0%} off the full "
+            "model's, which is over 10 %. Raise the order."
+        )
     return replace(full, elevation=elevation, error_std=None, reduction=reduction)
 
 

@@ -12,7 +12,7 @@ import control
 import numpy as np
 import pandas as pd
 
-from wavess._checks import choice, frozen, positive, warn, whole
+from wavess._checks import choice, frozen, positive, shown, warn, whole
 from wavess._types import Array, ComplexArray
 from wavess.lti.balancing import balance, distance_bound, spectral_radius
 from wavess.lti.blocks import Matrices, block
@@ -57,7 +57,9 @@ class Reduction:
         return int(self.system.nstates)
 
     def __repr__(self) -> str:
-        return f"<Reduction: {self.order} states, error_bound={self.error_bound:.3g}>"
+        estimate = self.error_estimate
+        weighted = "" if estimate is None else f", weighted error_estimate={estimate:.3g}"
+        return f"<Reduction: {self.order} states, error_bound={self.error_bound:.3g}{weighted}>"
 
     def plot(self) -> Figure:
         """Plot the Hankel values that were kept and dropped."""
@@ -98,7 +100,7 @@ class OrderStudy:
         method: str = "truncate",
     ) -> None:
         if not isinstance(weight, Sea | None):
-            raise ValueError(f"weight must be a Sea(progressive, regressive), not {weight!r}.")
+            raise ValueError(f"weight must be a Sea(progressive, regressive), not {shown(weight)}.")
         self._method = choice("method", method, ("truncate", "matchdc"))
         self._weight = weight
         self._subject = subject = make_subject(model_or_system, block, horizon)
@@ -191,7 +193,8 @@ class OrderStudy:
             if not enough.size:
                 raise ValueError(
                     f"no order meets tol = {tol:g}: the least that can be certified is "
-                    f"{self._limits[-1]:.3g}, with {rank} states. Raise tol, or do not reduce."
+                    f"{self._limits[-1]:.3g}, with {rank} states. Raise tol: it is a gain in the "
+                    f"system's own units, and the largest Hankel value is {self.hsv[0]:.3g}."
                 )
             return int(enough[0])
         if order > states:
@@ -249,7 +252,7 @@ def balanced_truncation(
         The number of states to keep.
     tol : float, optional
         Or: keep the fewest states whose ``error_bound`` (with a weight, ``error_estimate``) is
-        at most this.
+        at most this. It is absolute: a gain, in the outputs' units over the inputs'.
     weight : Sea, optional
         Spend the states where this sea has waves. Pass a model with it if you can: a plain system
         does not tell where its gauges stand, so its inputs are weighted as unrelated.

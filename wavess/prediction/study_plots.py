@@ -18,7 +18,6 @@ _ERRORS = {
     "error_bound": ("error bound", "C3.--"),
     "error_estimate": ("weighted error, estimate", "C3.:"),
     "band_error": ("peak error in the band", "C0o-"),
-    "nrmse": ("NRMSE in the sea", "C2s-"),
 }
 
 
@@ -36,15 +35,18 @@ def plot_hankel_values(hsv: Array, order: int) -> Figure:
 
 def plot_order_study(hsv: Array, table: pd.DataFrame) -> Figure:
     """Plot the Hankel values, the errors and the cost against the order."""
-    figure, (values, errors, cost) = stacked_axes(3)
+    figure, (values, errors, *in_sea, cost) = stacked_axes(4 if "nrmse" in table else 3)
     shown = hsv[: int(1.1 * table.index.max()) + 1]
     values.semilogy(np.arange(1, shown.size + 1), shown, ".", color="0.3", ms=3)
     values.set_ylabel("Hankel singular value")
     for column, (label, style) in _ERRORS.items():
         if column in table:
             errors.semilogy(table.index, table[column], style, ms=4, label=label)
-    errors.set_ylabel("error from the full model")
+    errors.set_ylabel("gain of the error")
     legend_above(errors)
+    for ax in in_sea:
+        ax.semilogy(table.index, table["nrmse"], "C2s-", ms=4)
+        ax.set_ylabel("NRMSE from the full model")
     cost.plot(table.index, table["operations"], "o-", color="0.3", ms=4)
     cost.set(xlabel="order", ylabel="multiply-adds per step")
     return figure

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.integrate import cumulative_trapezoid
 
-from wavess._checks import frozen, number, positive, real_array
+from wavess._checks import frozen, number, positive, real_array, shown
 from wavess._types import Array
 from wavess.waves.response import DIRECTION_NAMES, PROGRESSIVE, REGRESSIVE
 from wavess.waves.window import Window
@@ -116,7 +116,7 @@ class Sea:
         for direction, spectrum in self.spectra.items():
             name = DIRECTION_NAMES[direction]
             if not isinstance(spectrum, Spectrum):
-                raise ValueError(f"{name} must be a Spectrum or None, not {spectrum!r}.")
+                raise ValueError(f"{name} must be a Spectrum or None, not {shown(spectrum)}.")
             if spectrum.variance == 0:
                 raise ValueError(
                     f"the {name} spectrum is empty: its density is zero everywhere. "

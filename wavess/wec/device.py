@@ -91,7 +91,7 @@ class Wec:
             "stiffness",
             stiffness + square_matrix("mooring", mooring, n),
             dofs,
-            remedy="Add mooring=, or hold that motion still with hydro.select().",
+            remedy="Add mooring=, or hold that motion still with hydro.select() or wec.dofs.",
         )
         self.damping = passive_matrix(
             "damping", square_matrix("damping", damping, n), dofs, remedy="Give 0 or more."
@@ -136,8 +136,9 @@ class Wec:
             inputs=indexed("f_exc", n) + indexed("f_pto", ptos),
             outputs=outputs,
             states=outputs + [f"radiation[{index}]" for index in range(fit.order)],
+            name="plant",
         )
-        return plant.sample(dt, "zoh") if dt else plant
+        return plant.sample(dt, "zoh", name="plant") if dt else plant
 
     def excitation(self, at: float = 0.0) -> tuple[Response, ...]:
         """Return the wave force on each degree of freedom, as targets for a wave model.

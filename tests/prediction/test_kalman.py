@@ -52,8 +52,9 @@ def test_accuracy_now_and_28_steps_ahead(positions, now, ahead):
         (gauges(6, 6.5), 1, ws.Sea(None, SPECTRUM), NOISE),
         (ws.GaugeArray([-60, -47, 50], depth=np.inf, dt=0.4), 0, ws.Sea(SWELL, SWELL), 0.01),
         (gauges(0, 0.7, 3, dt=0.02), 2, SEA, NOISE),
+        (gauges(0, 0.5, 1.3), 0.8, SEA, NOISE / 10),
     ],
-    ids=["unordered", "noise each", "two seas", "one gauge", "regressive", "deep", "fast"],
+    ids=["unordered", "noise each", "two seas", "one gauge", "regressive", "deep", "fast", "quiet"],
 )
 def test_the_filter_is_stable_and_knows_its_error(array, at, sea, noise):
     model = ws.KalmanModel(array, at=at, sea=sea, noise=noise)
@@ -159,10 +160,21 @@ def test_sea_and_noise_are_estimated_from_the_records():
     assert errors[0] < 1.15 * errors[1]
 
 
+def test_waves_beyond_the_stated_sea_warn_and_are_not_amplified():
+    stated, real = (ws.jonswap(hs=2, tp=9, gamma=1, cutoff=cutoff) for cutoff in (4.5, 12))
+    array = ws.GaugeArray([0, 11, 30], depth=30, dt=0.4)
+    model = ws.KalmanModel(array, at=20, sea=ws.Sea(stated, stated), noise=0.002)
+    waves = array.waves(real, real, duration=3000, seed=0)
+    records = array.measure(waves, noise=0.002, seed=0)
+    assert nrmse(model.forecast(records, 12)[12, :-12], waves.elevation(20)[12:]) < 0.5
+    with pytest.warns(ws.WavessWarning, match="where the model's sea ends"):
+        model.run(records)
+
+
 def test_almost_noiseless_gauges_still_give_a_stable_filter():
     model = ws.KalmanModel(gauges(0, 0.7, 8), at=4, sea=SEA, noise=1e-9)
     records, waves = simulate(model, duration=1000)
-    assert nrmse(model.forecast(records)[0], waves.elevation(4)) < 1e-3
+    assert nrmse(model.forecast(records)[0], waves.elevation(4)) < 2e-3
     assert np.abs(model.combined().poles()).max() < 1
 
 

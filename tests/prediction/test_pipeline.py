@@ -65,6 +65,22 @@ def test_a_start_in_mid_wave_is_left_to_the_kalman_model():
         ws.predict(array, records[:, 8000:], at=2.0, method="convolution")
 
 
+def test_waves_too_short_for_the_kernels_are_left_to_the_kalman_model():
+    array = ws.GaugeArray([0, 9], depth=2, dt=0.04)
+    waves = array.waves(ws.jonswap(hs=0.04, tp=1.0), duration=120, start=3, seed=0)
+    records = array.measure(waves, noise=1e-4, seed=0)
+    assert ws.predict(array, records, at=4.5).reflection().coefficient < 0.05
+    with pytest.warns(ws.WavessWarning, match="pass for a reflection"):
+        ws.predict(array, records, at=4.5, method="convolution")
+
+
+def test_scattered_gaps_in_a_fast_record_cost_little():
+    array, records, waves = tank(TRIPLE)
+    records[np.random.default_rng(0).random(records.shape) < 0.1] = np.nan
+    with pytest.warns(ws.WavessWarning, match="drops out"):
+        assert nrmse(ws.predict(array, records, at=2.0).elevation, waves.elevation(2.0)) < 0.03
+
+
 def test_too_low_an_order_warns():
     array, records, _ = tank(PAIR)
     with pytest.warns(ws.WavessWarning, match="with 20 states the elevation is .* Raise the order"):

@@ -176,7 +176,7 @@ class TestOrderStudy:
         study = ws.OrderStudy(model)
         row, reduced = study.table([10, 20], sea=sea).loc[20], study.reduce(order=20).system
         records = model.array.measure(model.array.waves(sea, duration=40_000, seed=0))
-        simulated = nrmse(ws.simulate(reduced, records).outputs, model.run(records).elevation)
+        simulated = nrmse(ws.simulate(reduced, records).outputs, model.forecast(records))
         assert row["nrmse"] == pytest.approx(simulated, rel=0.1)
         assert row["operations"] == sum(each.size for each in control.ssdata(reduced))
         peak = study.table([20]).loc[20, "band_error"]

@@ -47,6 +47,10 @@ def test_the_reflection_arrives_at_the_group_velocity(run):
     assert reflection.arrival - reflection.incident_arrival == pytest.approx(trip, abs=5.6)
 
 
+def test_a_reflection_that_is_there_from_the_start_has_no_later_arrival():
+    assert kalman(flume(gauges(0, 0.7, 8), 0.3)[:, 4000:]).reflection().arrival == 0
+
+
 def test_without_a_wall_nothing_arrives():
     result = kalman(flume(gauges(0, 0.7, 8), 0.0))
     assert result.reflection().arrival is None

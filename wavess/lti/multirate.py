@@ -29,9 +29,13 @@ class Multirate:
         return list(range(first, first + _CELLS))
 
     def down(self, records: Array) -> Array:
-        """Return the means of whole groups of `factor` samples; a NaN spoils its group."""
-        groups = records.shape[-1] // self.factor
-        return records[..., : groups * self.factor].reshape(len(records), groups, -1).mean(axis=-1)
+        """Return the means of whole groups of `factor` samples; NaN where over half is missing."""
+        count = records.shape[-1] // self.factor
+        groups = records[..., : count * self.factor].reshape(len(records), count, -1)
+        means = groups.mean(axis=-1)
+        gapped = np.isnan(means)
+        means[gapped] = _mean_across_gaps(groups[gapped])
+        return means
 
     def up(self, outputs: Array, fine: Array) -> None:
         """Fill `fine` with the estimates from `outputs`, which has one row for each of `steps`."""
@@ -61,3 +65,18 @@ class Multirate:
         np.matmul(outputs.T[:groups], weights, out=whole)
         if rest:
             known[-rest:] = outputs[:, groups] @ weights[:, :rest]
+
+
+def _mean_across_gaps(groups: Array) -> Array:
+    """Return the middle of a straight line through each row's samples, which gaps do not bias."""
+    present = ~np.isnan(groups)
+    usable = present.sum(axis=1) >= max(groups.shape[1] / 2, 2)
+    values, weights = np.nan_to_num(groups[usable]), present[usable]
+    weights = weights / weights.sum(axis=1, keepdims=True)
+    offsets = np.arange(groups.shape[1]) - (groups.shape[1] - 1) / 2
+    centre = weights @ offsets
+    lever = offsets - centre[:, None]
+    slope = (weights * lever * values).sum(axis=1) / (weights * lever**2).sum(axis=1)
+    means = np.full(len(groups), np.nan)
+    means[usable] = (weights * values).sum(axis=1) - slope * centre
+    return means

@@ -14,6 +14,7 @@ from wavess.lti.blocks import Matrices, block, check_dense, series
 from wavess.lti.echo import EchoPair
 from wavess.lti.fir import add_convolution, shift_register
 from wavess.prediction.array import GaugeArray, blind_frequencies, entry
+from wavess.prediction.diagnostics import warn_of_short_waves
 from wavess.prediction.model import (
     DIRECTIONS,
     HIGH_END,
@@ -169,6 +170,7 @@ class ConvolutionModel(WaveModel):
         values = self._complete(records)
         probes = self._component_probes(self._check_horizon(horizon))
         VALUES.check(len(probes) * values.shape[1], "the result", "Split the records.")
+        warn_of_short_waves(values, self.array.dt, self._design.window)
         rows = align(self._simulate(values, probes), probes)
         return Prediction.of(self, values, self._components(rows), horizon=horizon)
 

@@ -8,7 +8,12 @@ from scipy import signal
 from wavess._checks import warn
 from wavess._types import Array
 from wavess.prediction.array import GaugeArray, resolving_power
+from wavess.waves.spectra import Sea
+from wavess.waves.window import Window
 
+TOLERATED_LOSS = 0.05
+_TOLERATED_SURPRISE = 0.03
+_SHORTEST, _JUDGED = 1024, 2**20  # the least and the most samples that a spectrum is judged by
 _NEARLY_BLIND = 0.3  # as within 0.05 wavelengths of a blind spacing, the usual rule for a pair
 
 
@@ -46,9 +51,7 @@ def warn_if_blind(array: GaugeArray, records: Array) -> None:
     """Warn if most of the waves lie where the gauges hardly tell the two directions apart."""
     if len(array) < 2:
         return
-    length = min(records.shape[1], 4096)
-    hertz, density = signal.welch(np.nan_to_num(records), 1 / array.dt, nperseg=length)
-    omega, power = 2 * np.pi * hertz, density.sum(axis=0)
+    omega, power = _power(records, array.dt)
     blind = power * (resolving_power(array, omega) < _NEARLY_BLIND)
     if blind.sum() > power.sum() / 2:
         warn(
@@ -56,3 +59,47 @@ def warn_if_blind(array: GaugeArray, records: Array) -> None:
             "rad/s, lie near a blind frequency of these gauges. With over 50 %, small calibration "
             "errors spoil the result, by more than any error bar shows. Move or add a gauge."
         )
+
+
+def share_outside(records: Array, dt: float, window: Window) -> float:
+    """Return the rms of the waves that `window` takes off, over that of all; noise is no wave."""
+    if records.shape[1] < _SHORTEST:
+        return 0.0
+    omega, power = _power(records, dt)
+    # The quietest eighth of the spectrum is noise. Raised by its scatter, it covers all the noise.
+    scatter = 6 / math.sqrt(min(records.shape[1], _JUDGED))
+    noise = min(part.mean() for part in np.array_split(power, 8)) * (1 + 5 * scatter)
+    lowest = (omega - 3 * omega[1]).clip(0)  # from which the taper leaks into each frequency
+    excess = (1 - window(lowest)) ** 2 @ (power - noise)
+    return math.sqrt(max(excess, 0) / (power.sum() or 1))
+
+
+def warn_of_short_waves(records: Array, dt: float, window: Window) -> None:
+    """Warn of waves that the convolution model's `window` does not pass."""
+    if (share := share_outside(records, dt, window)) > TOLERATED_LOSS:
+        warn(
+            f"waves of {share:.0%} of the records' rms, over {TOLERATED_LOSS:.0%}, lie past the "
+            f"kernels' cut-off, {window.low:.3g} rad/s. They are missing at the target and pass "
+            "for a reflection. Use the Kalman model, or raise the cut-offs."
+        )
+
+
+def warn_of_unstated_waves(records: Array, dt: float, sea: Sea) -> None:
+    """Warn of waves that are shorter than any in the `sea` that a filter was designed for."""
+    top = sea.band(1 - 1e-6)[1]
+    if (share := share_outside(records, dt, Window(top, top))) > _TOLERATED_SURPRISE:
+        warn(
+            f"waves of {share:.0%} of the records' rms, over {_TOLERATED_SURPRISE:.0%}, lie above "
+            f"{top:.3g} rad/s, where the model's sea ends. They add an error that error_std leaves "
+            "out. Raise the spectrum's cutoff, or use KalmanModel.from_records."
+        )
+
+
+def _power(records: Array, dt: float) -> tuple[Array, Array]:
+    """Return frequencies and the gauges' summed spectra, from the end of a very long record."""
+    recent = records[:, -_JUDGED:].copy()
+    steps = np.arange(recent.shape[1])
+    for row, gaps in zip(recent, np.isnan(recent), strict=True):
+        row[gaps] = 0 if gaps.all() else np.interp(steps[gaps], steps[~gaps], row[~gaps])
+    hertz, density = signal.welch(recent, 1 / dt, nperseg=min(steps.size, 4096))
+    return 2 * np.pi * hertz, density.sum(axis=0)

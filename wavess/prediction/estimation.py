@@ -23,7 +23,8 @@ _LONGEST, _SHORTEST = 2**17, 64  # samples in a segment
 _BRIDGED = 3  # gaps up to this many samples are interpolated, for the spectra only
 _SMOOTHING = 0.04  # of the frequency
 _RIDGE = 0.02  # keeps the fit finite at blind frequencies
-_LEAST_MISFIT = 0.01  # no gauge is calibrated better than this
+# A pair amplifies its calibration errors near blind frequencies, yet cannot reveal them.
+_PAIR_MISFIT, _LEAST_MISFIT = 0.01, 0.002
 
 
 def estimate_sea(
@@ -62,7 +63,8 @@ def _estimate(array: GaugeArray, records: Array, towards: float) -> tuple[Sea, A
     low, high = Spectrum(smooth.omega, (total - 2 * floors.mean()).clip(0)).band(0.998)
     high = max(high, low + 2 * omega[0])
     in_band = (low <= omega) & (omega <= high)
-    least = _LEAST_MISFIT**2 * gauges.mean(axis=0)[in_band].mean()
+    assumed = _PAIR_MISFIT if len(seen) == 2 else _LEAST_MISFIT
+    least = assumed**2 * gauges.mean(axis=0)[in_band].mean()
     unexplained = max(misfit[in_band].mean() - floors.mean(), 0)
     densities = (floors + unexplained).clip(least)
 

@@ -13,7 +13,7 @@ from wavess._types import Array
 from wavess.lti.blocks import Matrices
 from wavess.lti.simulation import simulate
 from wavess.prediction.array import GaugeArray, check_array, check_noise, check_records, entry
-from wavess.prediction.diagnostics import warn_of_gaps
+from wavess.prediction.diagnostics import warn_of_gaps, warn_of_unstated_waves
 from wavess.prediction.estimation import estimate_sea
 from wavess.prediction.model import (
     ENTERING,
@@ -152,6 +152,7 @@ class KalmanModel(WaveModel):
         if whole("lag", lag) and horizon:
             raise ValueError("a forecast cannot wait for later samples. Give horizon or lag.")
         warn_of_gaps(values, self.array.dt)
+        warn_of_unstated_waves(values, self.array.dt, self.sea)
         rows, errors = self._estimate(values, probes, lag=lag, start=start)
         rows, errors = align(rows, probes), align(errors, probes, self._filter.prior_std(probes))
         return Prediction.of(
@@ -188,7 +189,7 @@ class KalmanModel(WaveModel):
 
     def _simulate(self, records: Array, probes: list[Probe]) -> Array:
         system = control.StateSpace(*self._realise(probes), self.array.dt)
-        return np.reshape(simulate(system, records).outputs, (len(probes), -1))
+        return np.asarray(simulate(system, records).outputs).reshape(len(probes), -1)
 
     def _compress(self, probes: list[Probe], *, decomposed: bool) -> Compressed:
         if decomposed:

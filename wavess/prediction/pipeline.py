@@ -15,9 +15,13 @@ from wavess.lti.simulation import simulate
 from wavess.prediction.array import GaugeArray, check_array, check_noise, check_records
 from wavess.prediction.convolution import TARGET_DEPTHS, ConvolutionModel
 from wavess.prediction.diagnostics import (
+    TOLERATED_LOSS,
+    share_outside,
     starts_still,
     warn_if_blind,
     warn_of_gaps,
+    warn_of_short_waves,
+    warn_of_unstated_waves,
     warn_unless_still,
 )
 from wavess.prediction.estimation import estimate_sea
@@ -28,7 +32,7 @@ from wavess.prediction.result import Prediction
 from wavess.waves.kernels import CAUSAL_DEPTHS
 from wavess.waves.response import Response
 from wavess.waves.spectra import Sea
-from wavess.waves.window import PAPER_CUTOFFS
+from wavess.waves.window import PAPER_CUTOFFS, Window, make_window
 
 METHODS = ("convolution", "kalman")
 _SAMPLES_PER_SHORTEST_WAVE = 8
@@ -61,7 +65,8 @@ def predict(
         The target's position, in m.
     method : {"convolution", "kalman"}, optional
         By default the convolution model, where two gauges stand far enough from each other and
-        from the target for it and start in still water, and otherwise the Kalman model.
+        from the target for it, the records start in still water and its window passes their
+        waves. Otherwise the Kalman model.
     order : int, optional
         Take the elevation from the model reduced to this many states.
     horizon, lag : int
@@ -102,11 +107,18 @@ def predict(
 
 
 def default_method(array: GaugeArray, records: Array, at: float) -> str:
-    """Return "convolution" for two gauges with causal kernels and a still start, else "kalman"."""
+    """Return "convolution" where all that it assumes holds, and otherwise "kalman"."""
     low, high = array.span
-    apart = len(array) == 2 and high - low >= CAUSAL_DEPTHS * array.depth
-    crowded = 0 < min(at - low, high - at) < TARGET_DEPTHS * array.depth
-    suits = apart and not crowded and (starts_still(array, records) or not low <= at <= high)
+    if len(array) != 2 or high - low < CAUSAL_DEPTHS * array.depth:
+        return "kalman"
+    if not low <= at <= high:
+        return "convolution"  # which refuses it: outside so wide a pair it is likely a slip
+    window = make_window(None, "cosine", depth=array.depth, gravity=array.gravity, dt=array.dt)
+    suits = (
+        not 0 < min(at - low, high - at) < TARGET_DEPTHS * array.depth
+        and starts_still(array, records)
+        and share_outside(records, array.dt, window) <= TOLERATED_LOSS
+    )
     return "convolution" if suits else "kalman"
 
 
@@ -123,6 +135,7 @@ def _by_convolution(
     for entering, gauge, leaving in zip((-4, -3), array.positions.argsort(), (-1, -2), strict=True):
         np.subtract(records[gauge], rows[leaving], out=rows[entering])
     warn_unless_still(array, records)
+    warn_of_short_waves(records, array.dt, Window(*model.cutoffs))
     return Prediction.of(model, records, model._components(rows))
 
 
@@ -136,6 +149,8 @@ def _by_kalman(
     noise: ArrayLike | None,
 ) -> Prediction:
     warn_of_gaps(records, array.dt)
+    if sea is not None:
+        warn_of_unstated_waves(records, array.dt, sea)
     sea, noise = estimate_sea(array, records, towards=target.at, sea=sea, noise=noise)
     count = records.shape[1]
     coarser = _coarser(array, sea.band(0.9999)[1], count)
@@ -147,10 +162,8 @@ def _by_kalman(
     estimates, errors = model._estimate(coarse, probes, lag=lag // rates[0].factor)
     rows = _at_full_rate(rates, estimates, count)
     bars, priors = np.empty_like(rows), model._filter.prior_std(model._component_probes(0))
-    for rate, part, bar, prior in zip(
-        rates, np.split(errors, len(rates)), bars, priors, strict=True
-    ):
-        rate.hold(part, bar, prior)
+    for i, part in enumerate(np.split(errors, len(rates))):
+        rates[i].hold(part, bars[i], priors[i])
     return Prediction.of(model, records, model._components(rows), model._components(bars))
 
 
@@ -160,15 +173,21 @@ def _with_reduced_elevation(full: Prediction, rate: Multirate, order: int) -> Pr
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "the horizon is")  # said already, of the horizon itself
         study = OrderStudy(model, weight=getattr(model, "sea", None), horizon=rate.steps[-1])
-    reduction = study.reduce(order=min(whole("order", order, least=1), study.hsv.size))
+    reduction = study.reduce(order=min(whole("order", order, least=1), study.rank))
     outputs = simulate(reduction.system[rate.steps, :], coarse).outputs
     (elevation,) = _at_full_rate([rate], np.asarray(outputs), full.records.shape[1])
-    if (change := np.std(elevation - full.elevation)) > 0.1 * (scale := np.std(full.elevation)):
+    settled = slice(elevation.size // 2, None)
+    change, scale = np.std((elevation - full.elevation)[settled]), np.std(full.records)
+    if change > 0.1 * scale:
         warn(
-            f"with {reduction.order} states the elevation is {change / scale:.0%} off the full "
-            "model's, which is over 10 %. Raise the order."
+            f"with {reduction.order} states the elevation is off the full model's by "
+            f"{change / scale:.0%} of the waves' rms, which is over 10 %. Raise the order."
         )
-    return replace(full, elevation=elevation, error_std=None, reduction=reduction)
+    # The optimal filter's error is independent of anything computed from the same samples.
+    bars = full.error_std and replace(
+        full.error_std, elevation=np.hypot(full.error_std.elevation, change)
+    )
+    return replace(full, elevation=elevation, error_std=bars, reduction=reduction)
 
 
 def _coarser(array: GaugeArray, top: float, samples: int) -> GaugeArray:

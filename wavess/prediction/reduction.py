@@ -78,6 +78,8 @@ class OrderStudy:
     ----------
     hsv : ndarray
         The Hankel singular values, largest first.
+    rank : int
+        The highest order: the states that stand out from rounding noise.
 
     Examples
     --------
@@ -109,7 +111,7 @@ class OrderStudy:
             covariance=None if weight is None else subject.covariance(weight),
             precise=not subject.from_model,
         )
-        self.hsv = frozen(self._balancing.hsv)
+        self.hsv, self.rank = frozen(self._balancing.hsv), self._balancing.rank
 
     def reduce(self, *, order: int | None = None, tol: float | None = None) -> Reduction:
         """Return the reduction to `order` states, or the smallest that meets `tol`.
@@ -158,7 +160,7 @@ class OrderStudy:
         """
         subject, sea = self._subject, sea or self._weight or self._subject.sea
         if orders is None:
-            top = min(int(np.sum(self.hsv > 1e-5 * self.hsv[:1])), self._balancing.rank)
+            top = min(int(np.sum(self.hsv > 1e-5 * self.hsv[:1])), self.rank)
             orders = np.unique(np.linspace(0, top, 13).round().astype(int)[1:]).tolist()
         angles = resolving_grid(subject.compressed.parts.A, *self._band(sea))
         full = subject.compressed.response(angles)
@@ -187,7 +189,7 @@ class OrderStudy:
 
     def _choose_order(self, order: int | None, tol: float | None) -> int:
         check_order_or_tol(order, tol)
-        rank, states = self._balancing.rank, self._subject.compressed.states
+        rank, states = self.rank, self._subject.compressed.states
         if order is None:
             enough = np.flatnonzero(self._limits <= positive("tol", tol))
             if not enough.size:

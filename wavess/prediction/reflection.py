@@ -35,6 +35,7 @@ class Reflection:
     incident_arrival, arrival : float or None
         When the incident and the reflected wave first reach the array, in s: the envelope there
         passes 40 % of its sustained level. `arrival` is None for a reflection under 3 %.
+        A wave that is there from the start gets the first sample's time.
     """
 
     incident: Spectrum
@@ -78,6 +79,11 @@ def analyse_reflection(
     period = max(round(2 * math.pi / median / dt), 2)
     (first, level), (echo, echo_level) = (_front(wave, period) for wave in waves)
     reflects = echo_level >= _FAINTEST * level
+    running = np.nan_to_num(prediction.records[:, :period]).std() > _FRONT * level
+    if running and prediction.error_std is not None:
+        # In a running sea, a front that rises only as the filter settles is no arrival.
+        doubt = getattr(prediction.error_std, "regressive" if forward else "progressive")
+        first, echo = 0, 0 if doubt[max(echo - 2 * period, 0)] > _FRONT * echo_level else echo
 
     if interval is None:
         # The same waves, before and after their round trip.

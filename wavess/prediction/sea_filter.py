@@ -39,7 +39,9 @@ class SeaFilter:
     def error_std(self, probes: list[Probe]) -> Array:
         """Return the settled filter's expected errors."""
         rows, unknowable = self._read(probes)
-        return np.sqrt(self._steady.variance(rows) + unknowable)
+        return np.sqrt(
+            (self._steady.variance(rows) - self._guard_variance(rows)).clip(0) + unknowable
+        )
 
     def prior_std(self, probes: list[Probe]) -> Array:
         """Return the probes' own rms, which is their error before any sample arrives."""
@@ -58,7 +60,7 @@ class SeaFilter:
         for row, probe in zip(future, probes, strict=True):
             row[: probe.ahead] = (paths[probe[:2]][: probe.ahead] @ process.B)[::-1]
         driven = future.reshape(len(probes), -1)
-        corrected = covariance - gain @ (process.C @ covariance)
+        corrected = covariance - gain @ (process.C @ covariance) - self._guard_covariance
         unresolved = np.diag([self._unresolved(probe) for probe in probes])
         return rows @ corrected @ rows.T + driven @ driven.T + unresolved
 
@@ -67,8 +69,18 @@ class SeaFilter:
         rows, unknowable = self._read(probes)
         start = self._stationary if running else self._steady.covariance
         estimates, variances = filter_records(self._sea.process, rows, records, start)
-        variances += unknowable[:, None]
-        return estimates, np.sqrt(variances, out=variances)
+        variances += (unknowable - self._guard_variance(rows))[:, None]
+        return estimates, np.sqrt(variances.clip(0, out=variances), out=variances)
+
+    @cached_property
+    def _guard_covariance(self) -> Array:
+        """The share of the settled error that is due to the guard noise, and so not real."""
+        (A, _, C, _), _, gain = self._steady
+        correct, guard = np.eye(len(A)) - gain @ C, self._sea.guard
+        return correct @ Stein(A @ correct).solve(guard @ guard.T) @ correct.T
+
+    def _guard_variance(self, rows: Array) -> Array:
+        return np.einsum("qn,qn->q", rows @ self._guard_covariance, rows)
 
     @cached_property
     def _stationary(self) -> Array:

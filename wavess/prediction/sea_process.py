@@ -27,6 +27,7 @@ from wavess.waves.window import Window
 _STATE_BUDGET = 400  # per direction; each half wavelength across the array takes one state
 _RESOLUTION = 0.01  # spectra are blurred over this share of their median frequency
 _NOISE_FLOOR = 1e-4  # of the sea's peak gain: gauges are never trusted further than the model
+_TAIL_SHARE = 0.1  # of a real sea's tail: enough to tame the gains, too little to cost accuracy
 _TOLERANCE = 0.15  # of the noise: weaker directions of the sea are dropped
 
 
@@ -40,11 +41,15 @@ class SeaProcess:
         By direction, (responses, states).
     unresolved : dict
         By direction, each response's variance that the states leave out.
+    guard : ndarray
+        The columns of B that drive noise which is not in the stated sea, but keeps the filter
+        from trusting the band beyond it.
     """
 
     process: Process
     rows: dict[int, Array]
     unresolved: dict[int, Array]
+    guard: Array
 
 
 def realise_sea(
@@ -54,7 +59,7 @@ def realise_sea(
     gauges, sensors = len(array), gauge_responses(array)
     extent = float(np.ptp([each.at for each in sensors + responses]))
     window = _resolved_band(array, sea, extent)
-    grid = _Grid(array, sea, window, extent, delay)
+    grid = _Grid(array, sea, min(window.high, sea.band(1 - 1e-9)[1]), extent, delay)
     gains = {way: grid.gain(each) * window(grid.omega) for way, each in sea.spectra.items()}
     peak = max(gain.max() for gain in gains.values())
     noise = np.maximum(noise, _NOISE_FLOOR * peak)
@@ -66,13 +71,14 @@ def realise_sea(
         transfers[gauges:] *= np.exp(-1j * grid.omega * delay)
         trains[way] = grid.realise(gain, transfers, tol)
         unresolved[way] = _unresolved_variance(sea.spectra[way], window, responses, way)
-    short_waves = _short_wave_noise(array, sea, window, tol)
+    short_waves = _gauge_noise(array, sea, _all(sea), window, tol)
+    guard = _gauge_noise(array, sea, list(map(_unstated_tail, _all(sea))), Window(0, 0), tol)
 
-    blocks = [*trains.values(), *[short_waves] * gauges]
+    blocks = [*trains.values(), *[short_waves] * gauges, *[guard] * gauges]
     A = linalg.block_diag(*(each.A for each in blocks))
     B = linalg.block_diag(*(each.B for each in blocks))
     sensed = [train.C[:gauges] for train in trains.values()]
-    C = np.hstack([*sensed, np.kron(np.eye(gauges), short_waves.C)])
+    C = np.hstack([*sensed, *(np.kron(np.eye(gauges), each.C) for each in (short_waves, guard))])
     rows: dict[int, Array] = {}
     start = 0
     for way, train in trains.items():
@@ -81,18 +87,18 @@ def realise_sea(
         start += len(train.A)
     aliased = sum(each.variance - each.variance_below(math.pi / array.dt) for each in _all(sea))
     noise = np.sqrt(noise**2 + max(aliased, 0))
-    return SeaProcess(Process(A, B, C, noise), rows, unresolved)
+    return SeaProcess(Process(A, B, C, noise), rows, unresolved, guard=B[:, -gauges:])
 
 
 class _Grid:
-    """Frequencies fine enough that no impulse response of this sea wraps round."""
+    """Frequencies so fine that no impulse response of the waves up to `top` wraps round."""
 
     def __init__(
-        self, array: GaugeArray, sea: Sea, window: Window, extent: float, delay: float
+        self, array: GaugeArray, sea: Sea, top: float, extent: float, delay: float
     ) -> None:
         self.dt = array.dt
         self.blur = _RESOLUTION * sea.median_frequency
-        top = min(window.high, _top(sea) + 6 * self.blur)
+        top += 6 * self.blur
         length = (12 / self.blur + 1.5 * travel_time(array, extent, top) + delay) / array.dt
         TAPS.check(length, "the sea's impulse response", "Resample the records to a longer dt.")
         self.size = 2 * fft.next_fast_len(math.ceil(length))
@@ -139,10 +145,6 @@ def _all(sea: Sea) -> list[Spectrum]:
     return list(sea.spectra.values())
 
 
-def _top(sea: Sea) -> float:
-    return sea.band(1 - 1e-9)[1]
-
-
 def _resolved_band(array: GaugeArray, sea: Sea, extent: float) -> Window:
     """Return the window that holds the waves which the model follows from place to place."""
     nyquist = math.pi / array.dt
@@ -174,9 +176,23 @@ def _unresolved_variance(
     return np.trapezoid(gains**2 * density, omega)
 
 
-def _short_wave_noise(array: GaugeArray, sea: Sea, window: Window, tol: float) -> Matrices:
-    """Return a rough filter for what the unresolved waves add to one gauge."""
-    grid = _Grid(array, sea, Window(math.inf, math.inf), 0.0, 0.0)
-    power = sum(grid.gain(each) ** 2 for each in _all(sea)) * (1 - window(grid.omega) ** 2)
-    gain = np.sqrt(power)
+def _gauge_noise(
+    array: GaugeArray, sea: Sea, spectra: list[Spectrum], resolved: Window, tol: float
+) -> Matrices:
+    """Return a rough filter for what `spectra` add to one gauge, outside the `resolved` band."""
+    reach = max(each.band(1 - 1e-9)[1] for each in spectra)
+    grid = _Grid(array, sea, reach, 0.0, 0.0)
+    gain = np.sqrt(sum(grid.gain(each) ** 2 for each in spectra) * (1 - resolved(grid.omega) ** 2))
     return grid.realise(gain, np.ones((1, gain.size), complex), max(2 * tol, 0.03 * gain.max()))
+
+
+def _unstated_tail(spectrum: Spectrum) -> Spectrum:
+    """Return a faint omega^-5 tail from where `spectrum` ends.
+
+    A filter that took this band for empty would forecast from it with enormous gains.
+    """
+    peak = 0.86 * spectrum.median_frequency  # as in a fully developed sea
+    start = max(spectrum.band(1 - 1e-4)[1], 3.5 * peak)
+    omega = start * np.geomspace(1, 6, 200)
+    rise, fade = 1 - Window(start, 1.15 * start)(omega), Window(4 * start, 6 * start)(omega)
+    return Spectrum(omega, _TAIL_SHARE * 5 * spectrum.variance * peak**4 / omega**5 * rise * fade)

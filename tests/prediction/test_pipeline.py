@@ -81,6 +81,14 @@ def test_scattered_gaps_in_a_fast_record_cost_little():
         assert nrmse(ws.predict(array, records, at=2.0).elevation, waves.elevation(2.0)) < 0.03
 
 
+def test_one_gauge_at_the_models_own_step_reduces_to_a_scalar_block():
+    array = ws.GaugeArray([0.0], depth=0.5, dt=0.1)
+    waves = array.waves(SEA.progressive, duration=200, seed=0)
+    result = ws.predict(array, array.measure(waves, noise=2e-4, seed=0), at=2.0, order=30)
+    assert (result.reduction.system.ninputs, result.reduction.system.noutputs) == (1, 1)
+    assert nrmse(result.elevation, waves.elevation(2.0)) < 0.1
+
+
 def test_too_low_an_order_warns():
     array, records, _ = tank(PAIR)
     with pytest.warns(ws.WavessWarning, match="with 20 states the elevation is .* Raise the order"):

@@ -33,7 +33,7 @@ def compare(positions: tuple[float, ...]) -> bool:
         smoothed = model.run(records, lag=lag).progressive
         report(f"  smoothed with {lag} samples of lag", ws.nrmse(smoothed, truth))
     causal = model.run(records)
-    report("  least that a causal filter can reach", causal.error_std.progressive[-1] / truth.std())
+    report("  causal, expected", causal.error_std.progressive[-1] / truth.std())
     return report("  causal", ws.nrmse(causal.progressive, truth), at_most=peer)
 
 

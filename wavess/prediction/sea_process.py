@@ -27,7 +27,7 @@ from wavess.waves.window import Window
 _STATE_BUDGET = 400  # per direction; each half wavelength across the array takes one state
 _RESOLUTION = 0.01  # spectra are blurred over this share of their median frequency
 _NOISE_FLOOR = 1e-4  # of the sea's peak gain: gauges are never trusted further than the model
-_TAIL_SHARE = 0.1  # of a real sea's tail: enough to tame the gains, too little to cost accuracy
+_TAIL_SHARE = 0.03  # of a real sea's tail: enough to tame the gains, too little to cost accuracy
 _TOLERANCE = 0.15  # of the noise: weaker directions of the sea are dropped
 
 

@@ -5,6 +5,7 @@ import math
 import wavess as ws
 
 DT = 0.01 * math.sqrt(9.81 / 0.45)
+MEMORY = 3000 * DT
 SPECTRUM = ws.pierson_moskowitz(hs=2.0, t1=2 * math.pi / 1.8)
 SEA = ws.Sea(SPECTRUM, SPECTRUM)
 NOISE = 0.02 * SEA.hs / 4
@@ -18,7 +19,7 @@ def gauges(positions: tuple[float, ...], dt: float = 0.25) -> ws.GaugeArray:
 
 def convolution(dt: float = DT) -> ws.ConvolutionModel:
     """Return the model of 9000 states, or of 1680 with dt = 0.25."""
-    return ws.ConvolutionModel(gauges((0, 8), dt), at=TARGET, memory=3000 * DT)
+    return ws.ConvolutionModel(gauges((0, 8), dt), at=TARGET, memory=MEMORY)
 
 
 def kalman(positions: tuple[float, ...]) -> ws.KalmanModel:

@@ -10,30 +10,12 @@ from pathlib import Path
 
 import control
 import numpy as np
+from published import DEEP, MASS, SPARSE, SPHERES, SPIKY, STIFFNESS, steady_motion
 from timing import report
 
 import wavess as ws
 
-MASS, STIFFNESS = 261.8e3, 1000 * 9.81 * np.pi * 5**2
-DEEP, WAMIT = "sphere_deep_wamit/sphere.out", "sphere_wamit/sphere.out"
-# Heave at 1 rad/s: added mass, damping, and the force's modulus and phase in degrees.
-DENSE = {
-    WAMIT: (152180, 88347, 408523, 13.0),
-    "sphere_wamit/sphere.1": (152180, 88347, 408523, 13.0),
-    "sphere_capytaine_v1/sphere_full.nc": (153774, 88749, 407356, 13.1),
-    "sphere_capytaine_v2/sphere_hydrodynamics.nc": (154007, 89109, 407179, 13.2),
-    "sphere_nemoh_v2": (153745, 88733, 407380, 13.1),
-    "sphere_nemoh_v3": (153839, 88739, 407264, 13.1),
-    DEEP: (152081, 88540, 408864, 13),
-    "sphere_deep_bemio_h5/sphere.h5": (152081, 88540, 408864, 13),
-    "sphere_capytaine_v3/sphere_omega.nc": (154775, 89725, 404304, 13.4),
-    "sphere_capytaine_v3/sphere.1": (154775, 89725, 404304, 13.4),
-}
-SPARSE = {
-    "sphere_capytaine_v3/sphere_period_heave_only.nc": (154775, 89725, 404304, 13.4),
-    "wavebot_wecopttool/bem.nc": (1266.5, 1011.5, 17033, 6.43),  # at 1.885 rad/s
-}
-IRREGULAR = {"sphere_capytaine_v1/sphere_full.nc", "sphere_nemoh_v2", "sphere_nemoh_v3"}
+WAMIT = "sphere_wamit/sphere.out"
 DECAY_EXTREMA = -0.871, 0.641, -0.475
 # Period, damper, and the RAO without and with it.
 RAOS = [
@@ -52,7 +34,7 @@ def percent_off(found, truth):
 
 def tabulated(heaves):
     print("Largest error of A, B, |X| and phase against the table [%]")
-    for name, values in (DENSE | SPARSE).items():
+    for name, values in (SPHERES | SPARSE).items():
         hydro = heaves[name]
         row = np.abs(hydro.omega - (1.885 if "wavebot" in name else 1)).argmin()
         force = hydro.excitation[row, 0]
@@ -69,7 +51,7 @@ def fits(wecs):
     for name, wec in wecs.items():
         hydro, omega = wec.hydro, wec.hydro.omega
         reactance = omega * (MASS + hydro.added_mass.ravel()) - STIFFNESS / omega
-        band = (omega <= 3) & ((np.abs(omega - 2.24) > 0.13) | (name not in IRREGULAR))
+        band = (omega <= 3) & ((np.abs(omega - 2.24) > 0.13) | (name not in SPIKY))
         truth = 1 / (hydro.damping.ravel() + 1j * reactance)
         error = percent_off(admittance(wec, omega[band]), truth[band])
         yield report(f"{name}, {wec.radiation.order} states", error, at_most=3)
@@ -86,15 +68,6 @@ def refusals(heaves):
         except ValueError as error:
             refused += "too sparse" in str(error)
     yield report("files refused as too sparse", refused, at_least=len(SPARSE))
-
-
-def steady_motion(wec, period, amplitude, damping, stiffness=0.0):
-    """Run from rest with a PTO; return five late cycles of position, velocity and its force."""
-    time = np.arange(60 * 100) * period / 100
-    force = wec.excitation_force(amplitude * np.cos(2 * np.pi * time / period), dt=time[1])
-    loop = control.feedback(wec.plant(), np.array([[0, 0], [stiffness, damping]]))
-    position, velocity = control.forced_response(loop, time, [force[0], 0 * time]).y[:, -1500:-1000]
-    return position, velocity, -stiffness * position - damping * velocity
 
 
 def time_domain(wec):
@@ -129,9 +102,9 @@ def main(folder):
     warnings.simplefilter("ignore", ws.WavessWarning)  # the files' faults are known
     heaves = {
         name: ws.read_hydro(folder / name, rho=1000 if "sphere" in name else None).select("heave")
-        for name in DENSE | SPARSE
+        for name in SPHERES | SPARSE
     }
-    wecs = {name: ws.Wec(heaves[name], mass=MASS, stiffness=STIFFNESS) for name in DENSE}
+    wecs = {name: ws.Wec(heaves[name], mass=MASS, stiffness=STIFFNESS) for name in SPHERES}
     met = [*tabulated(heaves), *fits(wecs), *refusals(heaves), *time_domain(wecs[DEEP])]
     shipped_sphere(wecs[WAMIT])
     return 0 if all(met) else 1

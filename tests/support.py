@@ -1,13 +1,11 @@
 """Helpers for tests in several folders."""
 
-import math
 from pathlib import Path
 
 import control
 import numpy as np
+import paper
 import pytest
-
-import wavess as ws
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
@@ -28,15 +26,12 @@ def nrmse(estimate, truth):
 
 # The paper's set-up, in its units: depth 1 and gravity 1.
 UNITS = {"depth": 1.0, "gravity": 1.0}
-PAPER_DT = 0.01 * math.sqrt(9.81 / 0.45)
-PAPER_MEMORY = 3000 * PAPER_DT
-SPECTRUM = ws.pierson_moskowitz(hs=2.0, t1=2 * math.pi / 1.8)
-SEA = ws.Sea(SPECTRUM, SPECTRUM)
-NOISE = 0.02 * SEA.hs / 4
+PAPER_DT, PAPER_MEMORY = paper.DT, paper.MEMORY
+SPECTRUM, SEA, NOISE = paper.SPECTRUM, paper.SEA, paper.NOISE
 
 
 def gauges(*positions, dt=0.25):
-    return ws.GaugeArray(positions, dt=dt, **UNITS)
+    return paper.gauges(positions, dt)
 
 
 def gains(system, angles):

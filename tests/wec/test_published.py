@@ -6,6 +6,7 @@ import control
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from published import DEEP, MASS, SPARSE, SPHERES, SPIKY, STIFFNESS, steady_motion
 from wec.devices import least_conductance, response
 
 import wavess as ws
@@ -13,27 +14,6 @@ import wavess as ws
 from support import shared_file
 
 pytestmark = pytest.mark.filterwarnings("ignore::wavess.WavessWarning")
-
-MASS, STIFFNESS = 261.8e3, 1000 * 9.81 * np.pi * 25
-DEEP = "sphere_deep_wamit/sphere.out"
-# Heave at 1 rad/s: added mass, damping, and the force's modulus and phase in degrees.
-SPHERES = {
-    "sphere_wamit/sphere.out": (152180, 88347, 408523, 13.0),
-    "sphere_wamit/sphere.1": (152180, 88347, 408523, 13.0),
-    "sphere_capytaine_v1/sphere_full.nc": (153774, 88749, 407356, 13.1),
-    "sphere_capytaine_v2/sphere_hydrodynamics.nc": (154007, 89109, 407179, 13.2),
-    "sphere_nemoh_v2": (153745, 88733, 407380, 13.1),
-    "sphere_nemoh_v3/Nemoh.cal": (153839, 88739, 407264, 13.1),
-    DEEP: (152081, 88540, 408864, 13),
-    "sphere_deep_bemio_h5/sphere.h5": (152081, 88540, 408864, 13),
-    "sphere_capytaine_v3/sphere_omega.nc": (154775, 89725, 404304, 13.4),
-    "sphere_capytaine_v3/sphere.1": (154775, 89725, 404304, 13.4),
-}
-SPARSE = {
-    "sphere_capytaine_v3/sphere_period_heave_only.nc": (154775, 89725, 404304, 13.4),
-    "wavebot_wecopttool/bem.nc": (1266.5, 1011.5, 17033, 6.43),
-}
-SPIKY = [name for name in SPHERES if "nemoh" in name or "v1" in name]
 
 
 @cache
@@ -44,16 +24,6 @@ def hydro(name):
 @cache
 def sphere(name):
     return ws.Wec(hydro(name).select("heave"), mass=MASS, stiffness=STIFFNESS)
-
-
-def steady_motion(period, amplitude, damping, stiffness=0.0):
-    """Run the deep sphere from rest with a PTO; return its last five cycles and the PTO's force."""
-    wec, time = sphere(DEEP), np.arange(60 * 100) * period / 100
-    force = wec.excitation_force(amplitude * np.cos(2 * np.pi * time / period), dt=time[1])
-    loop = control.feedback(wec.plant(), np.array([[0, 0], [stiffness, damping]]))
-    run = control.forced_response(loop, time, [force[0], 0 * time])
-    position, velocity = run.outputs[:, -1500:-1000]  # clear of the record's end
-    return position, velocity, -stiffness * position - damping * velocity
 
 
 def assert_tabulated(heave, omega, values):
@@ -127,7 +97,8 @@ def test_task_10_decay():
     ],
 )
 def test_task_10_raos(period, damping, free, damped):
-    found = [np.sqrt(2) * steady_motion(period, 1, each)[0].std() for each in (0, damping)]
+    motions = [steady_motion(sphere(DEEP), period, 1, each)[0] for each in (0, damping)]
+    found = [np.sqrt(2) * position.std() for position in motions]
     assert_allclose(found, [free, damped], rtol=0.02)
 
 
@@ -135,5 +106,5 @@ def test_task_10_raos(period, damping, free, damped):
     ("damping", "stiffness", "power"), [(8.83e5, 0, 141.6e3), (49181, -573350, 1.340e6)]
 )
 def test_wec_sim_powers(damping, stiffness, power):
-    _, velocity, force = steady_motion(9.6664, 1.25, damping, stiffness)
+    _, velocity, force = steady_motion(sphere(DEEP), 9.6664, 1.25, damping, stiffness)
     assert -np.mean(force * velocity) == pytest.approx(power, rel=0.02)

@@ -7,6 +7,7 @@ import numpy as np
 
 from wavess._types import Array
 from wavess.loop.dynamics import Dynamics, Sampled
+from wavess.lti.powers import observability, toeplitz
 
 
 class Affine(NamedTuple):
@@ -57,22 +58,20 @@ def condense(dynamics: Dynamics, dt: float, horizon: int, loss: Array) -> Conden
 
 def _predict(sampled: Sampled, rows: Array, horizon: int) -> Affine:
     """Return ``rows @ x[k]`` for k from 0 to `horizon`."""
-    free = [rows]
-    for _ in range(horizon):
-        free.append(free[-1] @ sampled.A)
+    free = observability(sampled.A, rows, horizon + 1)
     count = (horizon + 1) * len(rows)
-    lag = np.arange(horizon + 1)[:, None] - np.arange(horizon) - 1
 
     def forced(inputs: Array) -> Array:
         """Return the effect of each step's input, shape (step, row, earlier step, input)."""
-        return ((free @ inputs)[lag] * (lag >= 0)[..., None, None]).swapaxes(1, 2)
+        markov = np.pad(free[:-1] @ inputs, ((1, 0), (0, 0), (0, 0)))  # it acts from the next step
+        return toeplitz(markov.transpose(1, 2, 0))[:, :, :-1]
 
     at_start, at_end = sampled.E
     preview = np.zeros((horizon + 1, len(rows), horizon + 1, at_start.shape[1]))
     preview[:, :, :-1] += forced(at_start)
     preview[:, :, 1:] += forced(at_end)
     return Affine(
-        np.vstack(free),
+        free.reshape(count, -1),
         forced(sampled.B).reshape(count, -1),
         preview.swapaxes(2, 3).reshape(count, -1),
     )

@@ -8,7 +8,7 @@ import control
 import numpy as np
 from scipy import linalg
 
-from wavess._types import Array, ComplexArray
+from wavess._types import Array
 from wavess.wec.device import Wec
 
 
@@ -98,9 +98,3 @@ class Dynamics:
         terms_from_points = np.linalg.inv(powers / [math.factorial(j) for j in range(terms)])
         per_term = per_term.reshape(states, terms, self.dofs)
         return Sampled(A, B, np.einsum("stf,tp->psf", per_term, terms_from_points))
-
-
-def resolvent(A: Array, B: Array, points: np.ndarray) -> ComplexArray:
-    """Return (p I - A)^-1 B at each point p, shape (points, states, inputs)."""
-    identity = np.eye(len(A))
-    return np.array([np.linalg.solve(point * identity - A, B) for point in points])

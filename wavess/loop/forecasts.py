@@ -29,7 +29,7 @@ def from_gauges(
                 f"the predictor has {predictor.ninputs} inputs, but there are {len(array)} "
                 "gauges. Build it on this array."
             )
-        outputs = np.reshape(simulate(predictor, records).outputs, (predictor.noutputs, -1))[rows]
+        outputs = simulate(predictor, records).y[rows]
     return outputs.reshape(dofs, horizon + 1, -1)
 
 

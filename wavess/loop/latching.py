@@ -6,9 +6,10 @@ from numpy.typing import ArrayLike
 
 from wavess._checks import positive
 from wavess._types import Array
-from wavess.loop.dynamics import Dynamics, resolvent
+from wavess.loop.dynamics import Dynamics
 from wavess.loop.limits import check_limits, gain
 from wavess.loop.protocol import check_horizon, signal
+from wavess.lti.frequency import resolvent
 from wavess.wec.device import Wec
 
 

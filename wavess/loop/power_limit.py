@@ -5,7 +5,8 @@ from scipy import fft
 from scipy.signal.windows import tukey
 
 from wavess._types import Array
-from wavess.loop.dynamics import Dynamics, resolvent
+from wavess.loop.dynamics import Dynamics
+from wavess.lti.frequency import resolvent
 
 _TAIL = 2e-4  # of the force's variance, left out at each end: there the damping vanishes too
 

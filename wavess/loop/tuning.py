@@ -6,8 +6,9 @@ import numpy as np
 from scipy import optimize
 
 from wavess._types import Array, ComplexArray
-from wavess.loop.dynamics import Dynamics, Sampled, resolvent
+from wavess.loop.dynamics import Dynamics, Sampled
 from wavess.loop.seas import SeaState, lines, trains
+from wavess.lti.frequency import resolvent
 from wavess.wec.device import Wec
 from wavess.wec.symmetry import travel
 

@@ -1,4 +1,4 @@
-"""Frequency responses of large systems at many frequencies."""
+"""Frequency responses at many frequencies."""
 
 import numpy as np
 from scipy import linalg
@@ -41,3 +41,10 @@ def resolving_grid(A: Array, low: float, high: float, count: int = 1500) -> Arra
     offsets = np.sinh(np.linspace(-3, 3, 15))
     extra = (np.angle(sharp)[:, None] + (1 - np.abs(sharp))[:, None] * offsets).ravel()
     return np.union1d(np.linspace(low, high, count), extra[(low < extra) & (extra < high)])
+
+
+def resolvent(A: Array, B: Array, points: np.ndarray) -> ComplexArray:
+    """Return (p I - A)^-1 B at each point p, shape (points, states, inputs)."""
+    identity = np.eye(len(A))
+    solutions = [np.linalg.solve(point * identity - A, B) for point in points]
+    return np.reshape(solutions, (len(points), *B.shape))

@@ -189,7 +189,7 @@ class KalmanModel(WaveModel):
 
     def _simulate(self, records: Array, probes: list[Probe]) -> Array:
         system = control.StateSpace(*self._realise(probes), self.array.dt)
-        return np.asarray(simulate(system, records).outputs).reshape(len(probes), -1)
+        return simulate(system, records).y
 
     def _compress(self, probes: list[Probe], *, decomposed: bool) -> Compressed:
         if decomposed:

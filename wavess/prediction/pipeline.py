@@ -174,8 +174,8 @@ def _with_reduced_elevation(full: Prediction, rate: Multirate, order: int) -> Pr
         warnings.filterwarnings("ignore", "the horizon is")  # said already, of the horizon itself
         study = OrderStudy(model, weight=getattr(model, "sea", None), horizon=rate.steps[-1])
     reduction = study.reduce(order=min(whole("order", order, least=1), study.rank))
-    outputs = simulate(reduction.system[rate.steps, :], coarse).outputs
-    (elevation,) = _at_full_rate([rate], np.array(outputs, ndmin=2), full.records.shape[1])
+    outputs = simulate(reduction.system[rate.steps, :], coarse).y
+    (elevation,) = _at_full_rate([rate], outputs, full.records.shape[1])
     settled = slice(elevation.size // 2, None)
     change, scale = np.std((elevation - full.elevation)[settled]), np.std(full.records)
     if change > 0.1 * scale:

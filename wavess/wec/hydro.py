@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from wavess._checks import frozen, positive, real_array, warn
 from wavess._types import Array, ComplexArray, Mask
+from wavess.waves.dispersion import GRAVITY
 from wavess.waves.response import PROGRESSIVE, REGRESSIVE
 from wavess.wec.dofs import find_dofs
 from wavess.wec.symmetry import asymmetry, half_turn_signs, travel
@@ -84,7 +85,7 @@ class Hydro:
         added_mass_inf: ArrayLike | None = None,
         depth: float | None = None,
         rho: float | None = None,
-        gravity: float = 9.81,
+        gravity: float = GRAVITY,
         notes: Sequence[str] = (),
     ) -> None:
         omega = _frequencies(omega)

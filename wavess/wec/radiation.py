@@ -13,6 +13,7 @@ from scipy.sparse.csgraph import connected_components
 from wavess._checks import frozen, real_array, warn
 from wavess._types import Array, ComplexArray
 from wavess.lti.blocks import indexed
+from wavess.lti.frequency import resolvent
 from wavess.wec.hydro import Hydro
 from wavess.wec.order import OrderSearch
 from wavess.wec.screening import EXCLUDED, Screening, spans
@@ -230,9 +231,8 @@ def _relative_error(fitted: ComplexArray, true: ComplexArray, band: np.ndarray) 
 
 
 def _impedance(A: Array, B: Array, C: Array, added_mass_inf: Array, omega: Array) -> ComplexArray:
-    s = 1j * omega.reshape(-1, 1, 1)
-    kernel = [C @ np.linalg.solve(point * np.eye(len(A)) - A, B) for point in s]
-    return np.reshape(kernel, (-1, *added_mass_inf.shape)) + s * added_mass_inf
+    s = 1j * omega.ravel()
+    return C @ resolvent(A, B, s) + s[:, None, None] * added_mass_inf
 
 
 def _symmetric(matrices: np.ndarray) -> np.ndarray:

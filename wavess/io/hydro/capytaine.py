@@ -7,6 +7,7 @@ import xarray as xr
 
 from wavess._types import Array
 from wavess.io.hydro.solution import FLOATS_FREELY, Solution, Stated, displaced_mass
+from wavess.waves.dispersion import GRAVITY
 from wavess.wec.dofs import RIGID, body_of, motion_of
 
 _MATRIX = ("influenced_dof", "radiating_dof")
@@ -61,7 +62,7 @@ def read_capytaine(dataset: xr.Dataset, stated: Stated) -> Solution:
         sign_in_doubt=True,
         froude_krylov=force("Froude_Krylov_force") if "Froude_Krylov_force" in data else None,
         rho=float(data.rho) if "rho" in data else None,
-        gravity=float(data.g) if "g" in data else stated.gravity or 9.81,
+        gravity=float(data.g) if "g" in data else stated.gravity or GRAVITY,
         depth=float(data.water_depth) if "water_depth" in data else None,
     )
     _add_statics(solution, data)

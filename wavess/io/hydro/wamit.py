@@ -12,10 +12,10 @@ from wavess._types import Array
 from wavess.io.hydro.lines import FileError, Line
 from wavess.io.hydro.solution import FLOATS_FREELY, Solution, Stated
 from wavess.io.hydro.wamit_header import Header
+from wavess.waves.dispersion import GRAVITY
 from wavess.wec.dofs import RIGID, dof_name, is_rotation
 
 _FOOT = 0.3048
-_STANDARD_GRAVITY = 9.81
 
 
 @dataclass
@@ -46,7 +46,7 @@ def to_solution(
     rho = stated.rho
     # WAMIT has no units of its own: only its gravity tells a run in feet.
     unit = _FOOT if 32 < (header.gravity or 0) < 32.4 else 1.0
-    gravity = unit * header.gravity if header.gravity else stated.gravity or _STANDARD_GRAVITY
+    gravity = unit * header.gravity if header.gravity else stated.gravity or GRAVITY
     length = unit * header.length_scale if header.length_scale else stated.length_scale or 1.0
     if stated.length_scale is not None and not np.isclose(stated.length_scale, length, rtol=1e-4):
         raise FileError(f"{path} has a length scale of {length:g} m, not {stated.length_scale:g}.")

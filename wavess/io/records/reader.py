@@ -16,6 +16,7 @@ from wavess.io.records.findings import Finding, option
 from wavess.io.records.headings import METRES, SECONDS
 from wavess.io.records.level import scales_of, still_water_level
 from wavess.io.records.loading import load_gauges
+from wavess.io.records.objects import open_object
 from wavess.io.records.quality import dead_gauges, inspect_gauge
 from wavess.io.records.result import Records
 from wavess.io.records.selection import Choice, Key, choose_each, choose_gauges
@@ -174,8 +175,6 @@ def _open(source: Any, form: Format) -> list[Table]:
         and paths
         and all(isinstance(path, str | os.PathLike) for path in paths)
     ):
-        from wavess.io.records.objects import open_object  # pandas is slow to import
-
         return [open_object(source, form)]
     GAUGES.check(len(paths), "one file for each gauge", "Give fewer files.")
     return [

@@ -117,6 +117,15 @@ def test_any_changed_byte_gives_the_same_block_or_an_error(tmp_path):
     assert all("is damaged" in error for error in errors)
 
 
+@pytest.mark.parametrize("method", [12, 14, 93], ids=["bzip2", "lzma", "zstandard"])
+def test_a_damaged_compression_method_is_refused(tmp_path, method):
+    content = bytearray(FORMAT_1.read_bytes())
+    content[content.rindex(b"PK\x01\x02") + 10] = method  # in the directory's last entry
+    (tmp_path / "block.npz").write_bytes(content)
+    with pytest.raises(ValueError, match=f"is damaged.*compression method {method}"):
+        ws.load_block(tmp_path / "block.npz")
+
+
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(ValueError, match=r"cannot read .*absent\.npz"):
         ws.load_block(tmp_path / "absent.npz")

@@ -170,6 +170,10 @@ def load_block(path: FilePath) -> SavedBlock:
 
 
 def _description(archive: zipfile.ZipFile) -> dict[str, Any]:
+    for entry in archive.infolist():
+        # A damaged byte can name another method, and each has errors of its own.
+        if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise ValueError(f"{entry.filename} has compression method {entry.compress_type}")
     with archive.open(_DESCRIPTION) as member:
         description = json.loads(member.read(_DESCRIPTION_BYTES))
     if description["format"] != FORMAT:

@@ -13,10 +13,9 @@ MAY_IMPORT = {
     "prediction": {"lti", "waves"},
     "analysis": {"lti", "waves", "prediction"},
     "wec": {"lti", "waves"},
-    "controllers": {"lti", "waves", "prediction", "analysis", "wec"},
-    "simulation": {"lti", "waves", "prediction", "analysis", "wec", "controllers"},
-    "io": {"lti", "waves", "prediction", "analysis", "wec", "controllers", "simulation"},
 }
+for folder in ("preview", "controllers", "simulation", "io"):  # each may use all before it
+    MAY_IMPORT[folder] = set(MAY_IMPORT)
 TREES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): ast.parse(
         path.read_text(encoding="utf-8")

@@ -12,7 +12,6 @@ from wavess.controllers.decentralised import Decentralised
 from wavess.controllers.latching import Latching
 from wavess.controllers.linear import Damper, FeedForward, Reactive
 from wavess.controllers.mpc.controller import MPC
-from wavess.controllers.preview.design import force_preview
 from wavess.controllers.protocol import Controller
 from wavess.io.block_file import SavedBlock, load_block, save_block
 from wavess.io.cases import Case, read_case
@@ -36,14 +35,14 @@ from wavess.prediction.kalman.model import KalmanModel
 from wavess.prediction.model import PredictionMatrices, WaveModel
 from wavess.prediction.reflection import Reflection
 from wavess.prediction.result import Components, Prediction, nrmse
+from wavess.preview.design import force_preview
+from wavess.preview.forecaster import Forecaster
 from wavess.simulation.closed_loop import closed_loop
-from wavess.simulation.forecasting.protocol import Forecaster
 from wavess.simulation.linear_loop import linear_loop
 from wavess.simulation.orders.study import PreviewStudy
 from wavess.simulation.result import LoopResult, Violation
 from wavess.simulation.sweeps.result import SweepResult
 from wavess.simulation.sweeps.sweep import sweep
-from wavess.simulation.truth.record import WaveRecord
 from wavess.waves.dispersion import (
     dispersion_curvature,
     group_velocity,
@@ -54,6 +53,7 @@ from wavess.waves.field import WaveField
 from wavess.waves.generation import generate_waves
 from wavess.waves.places import Point
 from wavess.waves.propagation import Propagation
+from wavess.waves.record import WaveRecord
 from wavess.waves.response import Response
 from wavess.waves.seas.sea import Sea
 from wavess.waves.seas.sea_state import RegularWave

@@ -34,8 +34,9 @@ def given_axes(ax: Panels, rows: int, *, sharex: bool = False) -> tuple[Figure, 
         place = first.get_subplotspec()
         if place is None:
             raise ValueError(f"this plot has {rows} panels. Give a subplot as ax, or {rows} axes.")
-        top, *others = place.subgridspec(rows, 1)  # type: ignore[misc]
-        first.set_subplotspec(top)
+        grid = place.subgridspec(rows, 1)
+        first.set_subplotspec(grid[0])
+        others = [grid[row] for row in range(1, rows)]
         axes += [
             first.figure.add_subplot(each, sharex=first if sharex else None) for each in others
         ]

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import wavess as ws
-from wavess.simulation.forecasting import whole_record
-from wavess.simulation.forecasting.autoregressive import autoregressive_forecasts
+from wavess.preview import whole_record
+from wavess.preview.autoregressive import autoregressive_forecasts
 
 from support import nrmse
 

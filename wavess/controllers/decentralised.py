@@ -14,9 +14,6 @@ from scipy.sparse.csgraph import connected_components
 
 from wavess._checks import non_negative, positive, shown
 from wavess._types import Array
-from wavess.controllers.actuator import actuator_matrices
-from wavess.controllers.limits import check_limits, gain
-from wavess.controllers.power import check_efficiency
 from wavess.controllers.protocol import (
     Controller,
     as_controller,
@@ -27,6 +24,9 @@ from wavess.controllers.protocol import (
 )
 from wavess.wec.device import Wec
 from wavess.wec.dofs import body_of
+from wavess.wec.pto.actuator import actuator_matrices
+from wavess.wec.pto.efficiency import check_efficiency
+from wavess.wec.pto.limits import check_limits, gain
 
 Local: TypeAlias = Controller | control.StateSpace
 

@@ -6,12 +6,12 @@ from numpy.typing import ArrayLike
 
 from wavess._checks import check_horizon, positive
 from wavess._types import Array
-from wavess.controllers.dynamics import Dynamics
-from wavess.controllers.limits import check_limits, gain
-from wavess.controllers.power import check_efficiency
 from wavess.controllers.protocol import signal
 from wavess.lti.frequency import resolvent
 from wavess.wec.device import Wec
+from wavess.wec.dynamics import Dynamics
+from wavess.wec.pto.efficiency import check_efficiency
+from wavess.wec.pto.limits import check_limits, gain
 
 
 class Latching:

@@ -7,14 +7,14 @@ from numpy.typing import ArrayLike
 from wavess._checks import check_horizon, positive
 from wavess._limits import MPC_VARIABLES
 from wavess._types import Array
-from wavess.controllers.dynamics import Dynamics
-from wavess.controllers.limits import check_limits, per_pto
-from wavess.controllers.power import check_efficiency
 from wavess.controllers.protocol import controller_inputs, signal
 from wavess.controllers.tuning import Tuner, is_stable
 from wavess.lti.blocks import indexed
 from wavess.waves.seas.sea_state import SeaState
 from wavess.wec.device import Wec
+from wavess.wec.dynamics import Dynamics
+from wavess.wec.pto.efficiency import check_efficiency
+from wavess.wec.pto.limits import check_limits, per_pto
 
 
 class LinearController:

@@ -13,6 +13,7 @@ from wavess._checks import check_horizon, real_array, shown
 from wavess._types import Array
 from wavess.lti.blocks import indexed
 from wavess.lti.running.stepper import Stepper
+from wavess.preview.signals import preview_labels
 from wavess.wec.device import Wec
 
 
@@ -83,14 +84,6 @@ def preview_columns(f_exc: ArrayLike, dofs: int, steps: np.ndarray | None) -> Ar
     if np.size(f_exc) == dofs * len(steps):
         return signal("f_exc", f_exc, dofs, len(steps)).reshape(dofs, -1)
     return signal("f_exc", f_exc, dofs, int(steps[-1]) + 1).reshape(dofs, -1)[:, steps]
-
-
-def preview_labels(dofs: int, horizon: int | None) -> list[str]:
-    """Return the output labels of a force predictor."""
-    if not horizon:
-        return [] if horizon is None else indexed("f_exc", dofs)
-    names = ["f_exc"] if dofs == 1 else [f"f_exc_{dof}" for dof in range(dofs)]
-    return [label for name in names for label in indexed(name, horizon + 1)]
 
 
 def controller_inputs(dofs: int, horizon: int | None) -> list[str]:

@@ -7,14 +7,14 @@ import numpy as np
 from scipy import optimize
 
 from wavess._types import Array, ComplexArray
-from wavess.controllers.dynamics import Dynamics, Sampled
-from wavess.controllers.power import mean_magnitude_slopes, power_weights
 from wavess.lti.frequency import resolvent
 from wavess.waves.cross_spectra import unit_cross_spectra
 from wavess.waves.response import PROGRESSIVE
 from wavess.waves.seas.sea_state import SeaState, as_spectra, is_plane, lines, trains
 from wavess.waves.water import Water
 from wavess.wec.device import Wec
+from wavess.wec.dynamics import Dynamics, Sampled
+from wavess.wec.pto.efficiency import mean_magnitude_slopes, power_weights
 
 # Limits are set this many standard deviations out. A clipped force does little harm.
 _PEAK_FACTORS = {"force": 2.0, "stroke": 3.0}

@@ -6,29 +6,28 @@ from numpy.typing import ArrayLike
 
 from wavess._limits import VALUES
 from wavess._types import Seed
-from wavess.controllers.actuator import Actuator
-from wavess.controllers.dynamics import Dynamics
-from wavess.controllers.limits import check_limits, gain
-from wavess.controllers.mpc.estimator import check_motion_noise
-from wavess.controllers.power import check_efficiency
-from wavess.controllers.preview.design import check_wec
-from wavess.controllers.preview.purpose import check_purpose, holds_state_of
 from wavess.controllers.protocol import Controller, mapping_of, preview_steps_of, uses_state_of
 from wavess.prediction.array import GaugeArray, check_array
-from wavess.simulation import diagnostics
+from wavess.preview.design import check_wec
+from wavess.preview.forecaster import Demand
+from wavess.preview.provenance import check_purpose, holds_state_of
+from wavess.preview.sensors import check_motion_noise
+from wavess.preview.sources import baseline, from_sensors
+from wavess.simulation import diagnostics, site
+from wavess.simulation.design import AnyPredictor, Design, Designed, model_of
 from wavess.simulation.energy import power_limit, stored_energy
-from wavess.simulation.forecasting.design import AnyPredictor, Design, Designed, model_of
-from wavess.simulation.forecasting.protocol import Demand
-from wavess.simulation.forecasting.sources import baseline, from_sensors
 from wavess.simulation.result import LoopResult
+from wavess.simulation.site import TrueSea
 from wavess.simulation.stepping import fit_controller, step_through
-from wavess.simulation.truth import site
-from wavess.simulation.truth.plant import SUBSTEPS, true_plant
-from wavess.simulation.truth.site import TrueSea
 from wavess.waves.field import WaveField
 from wavess.waves.places import Place
 from wavess.waves.seas.sea_state import SeaState
 from wavess.wec.device import Wec
+from wavess.wec.dynamics import Dynamics
+from wavess.wec.pto.actuator import Actuator
+from wavess.wec.pto.efficiency import check_efficiency
+from wavess.wec.pto.limits import check_limits, gain
+from wavess.wec.truth.plant import SUBSTEPS, true_plant
 
 
 def closed_loop(

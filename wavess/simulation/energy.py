@@ -5,9 +5,9 @@ from scipy import fft
 from scipy.signal.windows import tukey
 
 from wavess._types import Array
-from wavess.controllers.dynamics import Dynamics
 from wavess.lti.frequency import resolvent
 from wavess.wec.device import Wec
+from wavess.wec.dynamics import Dynamics
 from wavess.wec.power import conjugate_power
 
 _TAIL = 2e-4  # of the force's variance, left out at each end: there the damping vanishes too

@@ -3,16 +3,16 @@
 import control
 import numpy as np
 
-from wavess.controllers.dynamics import Dynamics
 from wavess.controllers.linear import LinearController
-from wavess.controllers.preview.design import preview_rows
-from wavess.controllers.preview.purpose import purpose_of
 from wavess.controllers.protocol import BlockController
 from wavess.lti.blocks import Matrices, block, indexed
+from wavess.preview.design import preview_rows
+from wavess.preview.provenance import purpose_of
 from wavess.waves.places import Point
 from wavess.waves.response import Response
 from wavess.waves.water import Water
 from wavess.wec.device import Wec
+from wavess.wec.dynamics import Dynamics
 from wavess.wec.own_waves import OwnWaves
 
 Signal = tuple[int, int]  # a block, and one of its inputs or outputs

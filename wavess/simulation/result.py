@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from wavess._types import Array
-from wavess.controllers.limits import pto_units
-from wavess.controllers.power import electrical_power
 from wavess.lti.blocks import indexed
 from wavess.simulation.plots import WATTS, Panel, plot_run
 from wavess.wec.dofs import force_unit
+from wavess.wec.pto.efficiency import electrical_power
+from wavess.wec.pto.limits import pto_units
 
 _ROUNDING = 1e-6
 

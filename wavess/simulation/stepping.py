@@ -11,9 +11,9 @@ import numpy as np
 from wavess._progress import progress_bar
 from wavess._types import Array
 from wavess.controllers.protocol import Controller, as_controller
-from wavess.simulation.forecasting.protocol import Forecast, Source
-from wavess.simulation.truth.plant import SUBSTEPS, TruePlant
-from wavess.simulation.truth.site import Gauges
+from wavess.preview.forecaster import Forecast, Source
+from wavess.simulation.site import Gauges
+from wavess.wec.truth.plant import SUBSTEPS, TruePlant
 
 _OVERFLOWING = 1e30
 

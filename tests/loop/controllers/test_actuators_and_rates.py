@@ -9,7 +9,7 @@ import pytest
 from scipy import linalg
 
 import wavess as ws
-from wavess.controllers.limits import pto_units
+from wavess.wec.pto.limits import pto_units
 
 DT, FINE = 0.25, 0.0025
 RINGING = control.tf([0.2, 0, 16], [1, 4, 16])  # with some feedthrough

@@ -9,8 +9,8 @@ import numpy as np
 from scipy import linalg
 
 from wavess._types import Array
-from wavess.controllers.dynamics import Dynamics
 from wavess.controllers.mpc.schedule import Schedule, interpolation
+from wavess.wec.dynamics import Dynamics
 
 
 class Affine(NamedTuple):

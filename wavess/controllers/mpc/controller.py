@@ -9,16 +9,17 @@ from numpy.typing import ArrayLike
 from wavess._checks import positive, warn
 from wavess._limits import MPC_VARIABLES
 from wavess._types import Array
-from wavess.controllers.actuator import Actuator, actuator_matrices
-from wavess.controllers.dynamics import Dynamics
-from wavess.controllers.limits import check_limits, gain
 from wavess.controllers.mpc.condensed import condense
-from wavess.controllers.mpc.estimator import StateEstimator, check_motion_noise
+from wavess.controllers.mpc.estimator import StateEstimator
 from wavess.controllers.mpc.planner import Planner
 from wavess.controllers.mpc.schedule import Schedule
-from wavess.controllers.power import check_efficiency
 from wavess.controllers.protocol import preview_columns, signal
+from wavess.preview.sensors import check_motion_noise
 from wavess.wec.device import Wec
+from wavess.wec.dynamics import Dynamics
+from wavess.wec.pto.actuator import Actuator, actuator_matrices
+from wavess.wec.pto.efficiency import check_efficiency
+from wavess.wec.pto.limits import check_limits, gain
 
 
 class MPC:

@@ -4,7 +4,7 @@ import numpy as np
 
 from wavess._types import Array
 from wavess.controllers.mpc.schedule import Schedule
-from wavess.controllers.power import power_weights
+from wavess.wec.pto.efficiency import power_weights
 
 _FLOOR = 0.02  # of the plan's rms; without it a force that once was zero would stay zero
 

@@ -4,24 +4,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
 
-from wavess._checks import real_array, shown
 from wavess._types import Array
-from wavess.controllers.dynamics import Dynamics
 from wavess.controllers.mpc.schedule import Schedule
 from wavess.controllers.protocol import signal
+from wavess.wec.dynamics import Dynamics
 
 _TRUST = 1e-3  # an exact sensor's error, beside what the force error does in one step
-
-
-def check_motion_noise(noise: ArrayLike, dofs: int) -> Array:
-    """Return the standard deviations of [position..., velocity...]."""
-    levels = real_array("motion_noise", noise)
-    if levels.shape not in {(2,), (2, dofs)} or levels.min() < 0:
-        raise ValueError(
-            "motion_noise must be two standard deviations of 0 or more, (position, velocity), "
-            f"or two rows of them with one column per degree of freedom, not {shown(noise)}."
-        )
-    return np.broadcast_to(levels.reshape(2, -1), (2, dofs)).ravel()
 
 
 class StateEstimator:

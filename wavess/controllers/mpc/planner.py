@@ -8,12 +8,12 @@ import numpy as np
 
 from wavess._checks import warn
 from wavess._types import Array
-from wavess.controllers.dynamics import Dynamics
 from wavess.controllers.mpc.condensed import Affine, Condensed
 from wavess.controllers.mpc.conversion import ConversionLoss
 from wavess.controllers.mpc.qp import Outcome, RecedingQP
 from wavess.controllers.mpc.schedule import Schedule
 from wavess.controllers.mpc.terminal import cost_to_go
+from wavess.wec.dynamics import Dynamics
 
 _UNLIMITED = 1e30  # DAQP's infinity
 

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import linalg
 
 from wavess._types import Array
-from wavess.controllers.dynamics import Dynamics
-from wavess.controllers.power import power_weights
+from wavess.wec.dynamics import Dynamics
+from wavess.wec.pto.efficiency import power_weights
 
 # The price of speed after the horizon, in units of each PTO's impedance. Without it the plan
 # counts on motions that the waves beyond the horizon undo; docs/validation/controllers.md

@@ -8,8 +8,6 @@ from typing import Any
 
 from wavess._checks import warn
 from wavess._types import FilePath
-from wavess.controllers.power import check_efficiency
-from wavess.controllers.preview.design import DESIGNS, MODELS
 from wavess.controllers.protocol import Controller, horizon_of
 from wavess.io.block_file import load_block
 from wavess.io.cases.device import PTO_KEYS, read_controller, read_device
@@ -17,14 +15,16 @@ from wavess.io.cases.keys import CASE
 from wavess.io.cases.schema import beside, naming, pick, read_tables
 from wavess.io.cases.sea import read_sea
 from wavess.prediction.array import GaugeArray, check_noise
+from wavess.preview.design import DESIGNS, MODELS
 from wavess.simulation.closed_loop import closed_loop
-from wavess.simulation.forecasting.design import Design
+from wavess.simulation.design import Design
 from wavess.simulation.result import LoopResult
+from wavess.simulation.site import TrueSea, count_steps, duration_of, stated_sea
 from wavess.simulation.stepping import fit_controller
-from wavess.simulation.truth.plant import true_plant
-from wavess.simulation.truth.site import TrueSea, count_steps, duration_of, stated_sea
 from wavess.waves.sensors import horizontal_velocity, pressure
 from wavess.wec.device import Wec
+from wavess.wec.pto.efficiency import check_efficiency
+from wavess.wec.truth.plant import true_plant
 
 _NONLINEAR = ("drag", "end_stop", "stop_stiffness")
 

@@ -12,11 +12,11 @@ from wavess.controllers.decentralised import Decentralised, find_devices
 from wavess.controllers.latching import Latching
 from wavess.controllers.linear import Damper, FeedForward, Reactive
 from wavess.controllers.mpc.controller import MPC
-from wavess.controllers.mpc.estimator import check_motion_noise
 from wavess.controllers.protocol import Controller
 from wavess.io.cases.schema import beside, naming, pick
 from wavess.io.hydro.read import read_hydro
 from wavess.io.hydro.sphere import sphere_hydro
+from wavess.preview.sensors import check_motion_noise
 from wavess.waves.seas.sea_state import SeaState
 from wavess.wec.device import Wec
 from wavess.wec.dofs import body_of

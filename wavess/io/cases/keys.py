@@ -6,8 +6,8 @@ from functools import partial
 from typing import Any
 
 from wavess._checks import non_negative, number, positive, whole
-from wavess.controllers.preview.design import METHODS
 from wavess.io.cases.schema import Table, each, entries, flag, text, variant, word
+from wavess.preview.design import METHODS
 from wavess.waves.places import as_place
 
 KINDS = ("mpc", "damper", "reactive", "latching", "feedforward")

@@ -9,8 +9,8 @@ import numpy as np
 from wavess.io.cases.schema import beside, naming, pick
 from wavess.io.records.reader import read_records
 from wavess.io.spectra import read_spectra
-from wavess.simulation.truth.record import WaveRecord
-from wavess.simulation.truth.site import TrueSea
+from wavess.simulation.site import TrueSea
+from wavess.waves.record import WaveRecord
 from wavess.waves.seas.sea import Sea
 from wavess.waves.seas.sea_state import RegularWave, trains
 from wavess.waves.seas.spectra import Spectrum, jonswap, pierson_moskowitz

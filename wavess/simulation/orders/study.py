@@ -15,15 +15,15 @@ from wavess._figures import stacked_axes
 from wavess._progress import progress_bar
 from wavess._types import Seed
 from wavess.analysis.reduction.study import OrderStudy
-from wavess.controllers.preview.design import force_preview
 from wavess.controllers.protocol import Controller, preview_steps_of
 from wavess.lti.reduction.result import Reduction
 from wavess.prediction.array import GaugeArray
 from wavess.prediction.model import WaveModel
+from wavess.preview.design import force_preview
+from wavess.preview.forecaster import Demand
 from wavess.simulation.closed_loop import closed_loop
-from wavess.simulation.forecasting.design import Design, Designed
-from wavess.simulation.forecasting.protocol import Demand
-from wavess.simulation.orders.rehearsal import Rehearsal
+from wavess.simulation.design import Design, Designed
+from wavess.simulation.orders.weights import Rehearsal
 from wavess.simulation.result import LoopResult
 from wavess.simulation.stepping import fit_controller
 from wavess.waves.field import WaveField

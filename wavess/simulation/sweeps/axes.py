@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wavess._checks import choice, real_array, shown, whole
-from wavess.controllers.preview.design import DESIGNS, METHODS
 from wavess.prediction.array import GaugeArray, check_array
 from wavess.prediction.model import WaveModel
-from wavess.simulation.forecasting.design import AnyPredictor
-from wavess.simulation.truth.site import TrueSea, stated_sea
+from wavess.preview.design import DESIGNS, METHODS
+from wavess.simulation.design import AnyPredictor
+from wavess.simulation.site import TrueSea, stated_sea
 from wavess.waves.seas.sea_state import height_and_period
 
 

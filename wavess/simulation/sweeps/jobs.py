@@ -14,11 +14,11 @@ from threadpoolctl import threadpool_limits
 
 from wavess.controllers.protocol import Controller
 from wavess.prediction.array import GaugeArray
+from wavess.preview.forecaster import is_forecaster
+from wavess.simulation import site
 from wavess.simulation.closed_loop import closed_loop
-from wavess.simulation.forecasting.design import Design, Designed
-from wavess.simulation.forecasting.protocol import is_forecaster
-from wavess.simulation.truth import site
-from wavess.simulation.truth.site import TrueSea
+from wavess.simulation.design import Design, Designed
+from wavess.simulation.site import TrueSea
 from wavess.wec.device import Wec
 
 

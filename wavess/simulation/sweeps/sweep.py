@@ -12,25 +12,25 @@ from numpy.typing import ArrayLike
 
 from wavess._checks import shown, whole
 from wavess._progress import progress_bar
-from wavess.controllers.actuator import Actuator
-from wavess.controllers.mpc.estimator import check_motion_noise
-from wavess.controllers.power import check_efficiency
-from wavess.controllers.preview.design import check_wec
 from wavess.controllers.protocol import Controller, horizon_of
 from wavess.prediction.array import GaugeArray, check_noise
-from wavess.simulation.forecasting.design import AnyPredictor, Design
+from wavess.preview.design import check_wec
+from wavess.preview.sensors import check_motion_noise
+from wavess.simulation import site
+from wavess.simulation.design import AnyPredictor, Design
+from wavess.simulation.site import TrueSea
 from wavess.simulation.stepping import fit_controller
 from wavess.simulation.sweeps import axes
 from wavess.simulation.sweeps.fingerprint import fingerprint
 from wavess.simulation.sweeps.jobs import Job, Setting, failure, run_jobs
 from wavess.simulation.sweeps.result import LABELS, SweepResult, tabulate
 from wavess.simulation.sweeps.workers import count_workers, run_batches
-from wavess.simulation.truth import site
-from wavess.simulation.truth.plant import true_plant
-from wavess.simulation.truth.site import TrueSea
 from wavess.waves.places import Place
 from wavess.waves.seas.sea_state import SeaState
 from wavess.wec.device import Wec
+from wavess.wec.pto.actuator import Actuator
+from wavess.wec.pto.efficiency import check_efficiency
+from wavess.wec.truth.plant import true_plant
 
 Value = TypeVar("Value")
 Named: TypeAlias = Mapping[str, Value] | Sequence[Value] | Value

@@ -13,8 +13,8 @@ from wavess._types import Array
 from wavess.lti.blocks import matrices
 from wavess.lti.running.recursion import run_stepwise, step_matrix
 from wavess.prediction.model import WaveModel
-from wavess.simulation.forecasting.autoregressive import autoregressive_forecasts
-from wavess.simulation.forecasting.protocol import Demand, Forecast
+from wavess.preview.autoregressive import autoregressive_forecasts
+from wavess.preview.forecaster import Demand, Forecast
 
 CHUNK = 2**21  # values of forecast that are held at once
 

@@ -11,16 +11,16 @@ from scipy import linalg
 from wavess._checks import check_horizon, choice
 from wavess._types import Array
 from wavess.analysis.reduction.study import balanced_truncation
-from wavess.controllers.mpc.estimator import check_motion_noise
-from wavess.controllers.preview.fusion import CLEAN_SENSOR, Fusion, Site
-from wavess.controllers.preview.model_error import band_covariances, check_model_error
-from wavess.controllers.preview.purpose import check_aim, check_purpose, describe, describe_plant
-from wavess.controllers.protocol import preview_labels
 from wavess.lti.blocks import block, matrices
 from wavess.prediction.array import GaugeArray, check_array, check_noise
 from wavess.prediction.convolution.model import ConvolutionModel
 from wavess.prediction.kalman.model import KalmanModel
 from wavess.prediction.model import WaveModel
+from wavess.preview.fusion import CLEAN_SENSOR, Fusion, Site
+from wavess.preview.model_error import band_covariances, check_model_error
+from wavess.preview.provenance import check_aim, check_purpose, describe, describe_plant
+from wavess.preview.sensors import check_motion_noise
+from wavess.preview.signals import preview_labels
 from wavess.waves.places import Place
 from wavess.waves.response import Response
 from wavess.waves.seas.sea import Sea

@@ -12,14 +12,14 @@ from wavess._types import Array, Seed
 from wavess.lti.running.stepper import Stepper
 from wavess.prediction.array import GaugeArray, check_noise
 from wavess.simulation.energy import mean_frequency
-from wavess.simulation.truth.plant import SUBSTEPS
-from wavess.simulation.truth.record import WaveRecord
 from wavess.waves.field import WaveField
 from wavess.waves.generation import make_waves
 from wavess.waves.places import Place, Point
+from wavess.waves.record import WaveRecord
 from wavess.waves.seas.sea_state import SeaState
 from wavess.wec.device import Wec
 from wavess.wec.own_waves import OwnWaves
+from wavess.wec.truth.plant import SUBSTEPS
 
 TrueSea = SeaState | WaveRecord
 

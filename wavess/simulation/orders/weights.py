@@ -13,7 +13,7 @@ from wavess.controllers.protocol import Controller
 from wavess.lti.fir import fir_response
 from wavess.lti.reduction.weights import Density
 from wavess.lti.running.stepper import Stepper
-from wavess.simulation.forecasting.protocol import Demand
+from wavess.preview.forecaster import Demand
 
 _SNAPSHOTS, _DIRECTIONS = 48, 32
 _NUDGE = 0.05  # of the outputs' rms: the size of the errors that a useful reduction makes

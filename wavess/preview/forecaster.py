@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from wavess._checks import shown
 from wavess._types import Array
-from wavess.controllers.preview.design import preview_rows
 from wavess.lti.blocks import indexed
 from wavess.lti.running.stepper import Stepper
+from wavess.preview.design import preview_rows
 
 
 class Forecaster(Protocol):

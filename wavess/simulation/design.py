@@ -5,10 +5,10 @@ from typing import Any, NamedTuple, TypeAlias
 
 from numpy.typing import ArrayLike
 
-from wavess.controllers.preview.design import Predictor, design_predictor
 from wavess.controllers.protocol import Controller, horizon_of, uses_state_of
 from wavess.prediction.array import GaugeArray
-from wavess.simulation.forecasting.protocol import Forecaster, is_forecaster
+from wavess.preview.design import Predictor, design_predictor
+from wavess.preview.forecaster import Forecaster, is_forecaster
 from wavess.waves.places import Place
 from wavess.waves.seas.sea_state import SeaState
 from wavess.wec.device import Wec

@@ -4,19 +4,19 @@ import control
 import numpy as np
 
 from wavess._types import Array
-from wavess.controllers.preview.design import gauges_of
 from wavess.prediction.array import GaugeArray
 from wavess.prediction.kalman.model import KalmanModel
 from wavess.prediction.model import WaveModel
-from wavess.simulation.forecasting import whole_record
-from wavess.simulation.forecasting.protocol import (
+from wavess.preview import whole_record
+from wavess.preview.design import gauges_of
+from wavess.preview.forecaster import (
     Demand,
     Forecaster,
     Source,
     SteppedBlock,
     SteppedObject,
 )
-from wavess.simulation.forecasting.whole_record import Replay
+from wavess.preview.whole_record import Replay
 
 
 def from_sensors(

@@ -18,19 +18,19 @@ from scipy import linalg
 
 from wavess._types import Array
 from wavess.analysis.reduction.study import balanced_truncation
-from wavess.controllers.dynamics import Dynamics
-from wavess.controllers.preview.model_error import activity, error_force
-from wavess.controllers.protocol import preview_labels
 from wavess.lti.blocks import Matrices, block, indexed, matrices
 from wavess.lti.filtering.process import Label, Process
 from wavess.prediction.array import GaugeArray
 from wavess.prediction.kalman.realisation.sea_process import sea_process
 from wavess.prediction.kalman.sea_filter import SeaFilter
 from wavess.prediction.probes import Probe
+from wavess.preview.model_error import activity, error_force
+from wavess.preview.signals import preview_labels
 from wavess.waves.places import Place
 from wavess.waves.propagation import Propagation
 from wavess.waves.seas.sea import Sea
 from wavess.wec.device import Wec
+from wavess.wec.dynamics import Dynamics
 from wavess.wec.own_waves import OwnWaves
 
 CLEAN_SENSOR = 0.01  # of a signal's rms: the noise that an exact sensor is given in a design

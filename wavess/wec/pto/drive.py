@@ -8,7 +8,7 @@ from scipy import linalg
 from wavess._checks import non_negative
 from wavess._limits import HORIZON
 from wavess._types import Array
-from wavess.controllers.dynamics import Dynamics
+from wavess.wec.dynamics import Dynamics
 
 _PIECES = 8  # an actuator's force is held at its exact mean over each; the error goes as 1 / 8^2
 

@@ -10,11 +10,11 @@ import numpy as np
 
 from wavess._checks import shown, warn
 from wavess._types import Array
-from wavess.controllers.actuator import Actuator
-from wavess.controllers.dynamics import Dynamics
-from wavess.simulation.truth.drive import Drive
-from wavess.simulation.truth.integrator import Integrator
 from wavess.wec.device import Wec
+from wavess.wec.dynamics import Dynamics
+from wavess.wec.pto.actuator import Actuator
+from wavess.wec.pto.drive import Drive
+from wavess.wec.truth.integrator import Integrator
 
 SUBSTEPS = 4  # the true force is a quartic over each step: exact to 1e-5 at six steps a period
 

@@ -9,8 +9,8 @@ import numpy as np
 from scipy import linalg
 
 from wavess._types import Array
-from wavess.controllers.actuator import Actuator, actuator_matrices, actuator_states, check_follows
 from wavess.wec.device import Wec
+from wavess.wec.pto.actuator import Actuator, actuator_matrices, actuator_states, check_follows
 
 _ROUNDING = 1e-9
 

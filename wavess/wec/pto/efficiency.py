@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wavess._types import Array
-from wavess.controllers.limits import per_pto
+from wavess.wec.pto.limits import per_pto
 
 
 def check_efficiency(efficiency: ArrayLike, ptos: int) -> Array:

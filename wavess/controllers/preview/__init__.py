@@ -1,1 +1,0 @@
-"""The excitation force over a horizon, from what can be measured."""

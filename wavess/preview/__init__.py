@@ -1,0 +1,1 @@
+"""The force preview: from what the sensors read to the excitation force, now and ahead."""

@@ -1,1 +1,0 @@
-"""What the loop knows of prediction: a forecaster that is stepped."""

@@ -1,0 +1,1 @@
+"""The power take-off: its efficiency, limits, actuator and delay."""

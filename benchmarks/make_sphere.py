@@ -1,10 +1,10 @@
 """Recompute the shipped sphere, wavess/io/hydro/sphere.csv, with Capytaine 3.
 
-    python benchmarks/make_sphere.py
+    python -m benchmarks.make_sphere
 
 It takes about six minutes. Runs in finite depth do not repeat to the last digit, so the shipped
 heave and surge, which come from two runs, return only to within 0.1 % of their largest values.
-`validate_plants.py` compares the result with WAMIT's.
+`benchmarks.accuracy.plants` compares the result with WAMIT's.
 """
 
 from pathlib import Path

@@ -2,15 +2,49 @@
 
 import gc
 import math
+import multiprocessing
 import resource
 import statistics
 import time
 import tracemalloc
 from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from threadpoolctl import threadpool_limits
 
 Job = Callable[[], object]
+
+
+class Cost(NamedTuple):
+    """The processor time on one thread, the whole process's peak memory, and what was returned."""
+
+    seconds: float
+    megabytes: float
+    value: Any
+
+
+def cost(prepare: Callable[..., Job], *arguments: object) -> Cost:
+    """Return the cost of the job that ``prepare(*arguments)`` gives, in a fresh process."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(_cost_here, prepare, arguments).result()
+
+
+def _cost_here(prepare: Callable[..., Job], arguments: tuple) -> Cost:
+    with threadpool_limits(1):
+        job = prepare(*arguments)
+        start = time.process_time()
+        value = job()
+        return Cost(time.process_time() - start, process_megabytes(), value)
+
+
+def process_megabytes() -> float:
+    """Return the process's peak resident memory so far, with Python and every library."""
+    status = Path("/proc/self/status")
+    if status.exists():  # Linux's ru_maxrss would count the parent's memory too
+        return int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
 def best_times(*jobs: Job, repeats: int = 3) -> list[float]:

@@ -4,8 +4,9 @@ from pathlib import Path
 
 import control
 import numpy as np
-import paper
 import pytest
+
+from truths import paper
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"

@@ -14,6 +14,7 @@ from wavess.cli.main import main
 from support import ROOT
 
 DOCS = ROOT / "docs"
+REFERENCE = DOCS / "reference"
 PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 
@@ -56,12 +57,14 @@ def test_links_lead_to_files_and_headings(page):
 
 def test_the_readme_lists_every_page_and_notebook():
     readme = read(PAGES[0])
-    assert [path.name for path in [*DOCS.glob("*.md"), *NOTEBOOKS] if path.name not in readme] == []
+    pages = [*DOCS.glob("*.md"), *DOCS.glob("how-to/*.md"), *REFERENCE.glob("*.md"), *NOTEBOOKS]
+    assert [name_of(page) for page in pages if name_of(page) not in readme] == []
 
 
 def test_each_page_is_linked_from_the_index_or_from_the_page_named_as_its_folder():
     def parent(page):
-        return page.parent.with_suffix(".md") if page.parent.parent == DOCS else DOCS / "index.md"
+        overview = page.parent.with_suffix(".md")
+        return overview if overview in PAGES else DOCS / "index.md"
 
     pages = set(PAGES + NOTEBOOKS) - {DOCS / "index.md"}
     assert sorted(name_of(page) for page in pages if page not in dict(links(parent(page)))) == []
@@ -84,7 +87,7 @@ def test_the_citation_is_of_this_version():
 
 
 def test_the_reference_lists_every_public_name():
-    reference = read(ROOT / "docs" / "api.md")
+    reference = read(REFERENCE / "api.md")
     assert [name for name in ws.__all__ if not re.search(rf"`{name}\b", reference)] == []
 
 
@@ -93,5 +96,5 @@ def test_the_manual_names_every_flag(command, capsys):
     with pytest.raises(SystemExit):
         main([command, "--help"])
     flags = set(re.findall(r"--[a-z-]+[a-z]", capsys.readouterr().out)) - {"--help"}
-    manual = read(ROOT / "docs" / "command-line.md") + read(ROOT / "docs" / "records.md")
+    manual = read(REFERENCE / "command-line.md") + read(REFERENCE / "records.md")
     assert [flag for flag in flags if flag not in manual] == []

@@ -1,7 +1,5 @@
 """Wave decomposition, prediction and WEC control as python-control state-space blocks."""
 
-from importlib.metadata import version
-
 from wavess._checks import WavessWarning
 from wavess.analysis.check import Check, check_prediction
 from wavess.analysis.layout.assessment import assess_layout
@@ -66,7 +64,7 @@ from wavess.wec.device import Wec
 from wavess.wec.hydro import Hydro
 from wavess.wec.own_waves import OwnWaves
 
-__version__ = version("wavess")
+__version__ = "0.3.0"
 
 __all__ = [
     "MPC",

@@ -1,9 +1,7 @@
-"""Power and limit violations against a fused preview's order. Run it from anywhere."""
+"""Draw power against a fused preview's order. Run: python -m docs.figures.preview_order"""
 
-import sys
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).parents[2] / "benchmarks"))
-from preview_order import ORDERS, ocean_study
+from benchmarks.accuracy.preview_order import ORDERS, ocean_study
 
 ocean_study().plot(ORDERS).savefig(Path(__file__).with_suffix(".png"), dpi=80)

@@ -27,7 +27,7 @@ extensions = [
     "reference",
 ]
 root_doc = "docs/index"
-include_patterns = ["README.md", "docs/**.md", "docs/reference/*.rst", "notebooks/*.ipynb"]
+include_patterns = ["README.md", "docs/**.md", "docs/**.rst", "notebooks/*.ipynb"]
 exclude_patterns = [".*", "build"]
 
 myst_enable_extensions = ["dollarmath"]

@@ -13,7 +13,7 @@ from sphinx.application import Sphinx
 from sphinx.util.logging import getLogger
 
 _LINK = re.compile(r"\]\((?!http)([^)#]+)\.(?:md|ipynb)\)")
-_REFERENCE = "docs/reference/"  # generated, and listed beside api.md
+_REFERENCE = "docs/reference/names/"  # generated, and listed beside api.md
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
@@ -30,8 +30,8 @@ def _add_contents(app: Sphinx, page: str, source: list[str]) -> None:
         left = {name for name in left if not name.startswith(_REFERENCE)}
         for section in re.split(r"^## ", source[0], flags=re.MULTILINE)[1:]:
             group = [name for name in _linked(page, section) if name in left]
-            if "docs/api" in group:
-                group.insert(group.index("docs/api") + 1, f"{_REFERENCE}index")
+            if "docs/reference/api" in group:
+                group.insert(group.index("docs/reference/api") + 1, f"{_REFERENCE}index")
             source[0] += _contents(group, caption=section.partition("\n")[0])
             left -= set(group)
         source[0] += _contents(sorted(left), caption="More")

@@ -10,7 +10,7 @@ from sphinx.application import Sphinx
 
 import wavess
 
-_FOLDER = "docs/reference"
+_FOLDER = "docs/reference/names"
 _MENTION = re.compile(r"(ws\.|wavess\.)?(\w+)(\.\w+)?(\(.*)?", re.DOTALL)
 _MEMBERS = """\
    :members:

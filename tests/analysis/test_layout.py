@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from wiener import wiener_errors
 
 import wavess as ws
 
 from support import UNITS, gauges, nrmse
+from truths.wiener import wiener_errors
 
 SEA = ws.Sea(ws.jonswap(hs=2, tp=6), ws.jonswap(hs=1, tp=6))
 DESIGN = {"at": 3.0, "sea": SEA, "noise": 0.02}

@@ -114,7 +114,7 @@ def test_changing_only_the_kind_runs_and_names_the_unused_key(read, kind, expect
 
 
 def test_the_manuals_example_runs_within_its_limits(tmp_path):
-    page = (ROOT / "docs/case-files.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/reference/case-files.md").read_text(encoding="utf-8")
     (tmp_path / "buoy.toml").write_text(re.search(r"```toml\n(.*?)```", page, re.DOTALL)[1])
     run = ws.read_case(tmp_path / "buoy.toml").run()
     assert 0 < run.net_power < run.mean_power

@@ -3,7 +3,11 @@
 import control
 import numpy as np
 import pytest
-from validate_preview import (
+
+import wavess as ws
+
+from support import nrmse, shared_file
+from truths.ocean import (
     BUOYS,
     NO_BUOYS,
     altered,
@@ -14,10 +18,6 @@ from validate_preview import (
     run,
     wiener_error,
 )
-
-import wavess as ws
-
-from support import nrmse, shared_file
 
 SEA = ocean(25)
 PAIR = ws.GaugeArray([(-70, 30), (-60, -25)], depth=50.0, dt=0.5)

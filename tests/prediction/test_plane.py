@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from wiener import wiener_errors
 
 import wavess as ws
 
 from support import outputs
+from truths.wiener import wiener_errors
 
 BUOYS = [(-80, 0), (-70, 45), (-70, -45), (70, 0)]
 SWELL, WIND = ws.jonswap(hs=2.0, tp=10.0), ws.jonswap(hs=1.2, tp=6.0)

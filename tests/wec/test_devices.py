@@ -5,12 +5,12 @@ from functools import cache
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from published import DEVICES, build, time_domain_errors
 from wec.devices import least_conductance
 
 import wavess as ws
 
 from support import ROOT, shared_file
+from truths.published import DEVICES, build, time_domain_errors
 
 FARM, FLAP = "farm_capytaine/farm.nc", "oswec_capytaine/oswec_hydrodynamics.nc"
 RM3, RM3_CAPYTAINE = "rm3_wamit/rm3.out", "rm3_capytaine/rm3_hydrodynamics.nc"

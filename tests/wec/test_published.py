@@ -6,12 +6,12 @@ import control
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from published import DEEP, MASS, SPARSE, SPHERES, SPIKY, STIFFNESS, steady_motion
 from wec.devices import least_conductance, response
 
 import wavess as ws
 
 from support import shared_file
+from truths.published import DEEP, MASS, SPARSE, SPHERES, SPIKY, STIFFNESS, steady_motion
 
 pytestmark = pytest.mark.filterwarnings("ignore::wavess.WavessWarning")
 

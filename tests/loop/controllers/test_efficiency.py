@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 from scipy import optimize
-from whole_record import best_energy, electrical_energy, storm
 
 import wavess as ws
-from wavess.controllers.power import electrical_power, mean_magnitude_slopes
+from wavess.wec.pto.efficiency import electrical_power, mean_magnitude_slopes
+
+from truths.whole_record import best_energy, electrical_energy, storm
 
 DT = 0.25
 

@@ -1,7 +1,5 @@
 """The closed loop against power limits, a whole-record optimum and the balance of energy."""
 
-import runpy
-
 import control
 import daqp
 import numpy as np
@@ -12,7 +10,8 @@ from scipy.signal.windows import tukey
 
 import wavess as ws
 
-from support import ROOT, shared_file
+from support import shared_file
+from truths.wavebot import wavebot_power
 
 DT = 0.25
 
@@ -103,8 +102,6 @@ def test_one_pto_between_two_bodies_nears_its_own_limit(twins, array):
 
 
 @pytest.mark.slow
-def test_wavebot_absorbs_what_wecopttool_found(monkeypatch):
+def test_wavebot_absorbs_what_wecopttool_found():
     hydro = ws.read_hydro(shared_file("data/hydro/wavebot_wecopttool/bem.nc"), time_sign=1)
-    monkeypatch.syspath_prepend(ROOT / "benchmarks")
-    script = runpy.run_path(str(ROOT / "benchmarks/validate_control.py"))
-    assert script["wavebot_power"](hydro) == pytest.approx(48.295, rel=0.015)
+    assert wavebot_power(hydro) == pytest.approx(48.295, rel=0.015)

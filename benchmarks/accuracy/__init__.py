@@ -1,0 +1,1 @@
+"""Results beside truths from outside the code: python -m benchmarks accuracy"""

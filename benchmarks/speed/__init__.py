@@ -1,0 +1,1 @@
+"""Time and memory, as ratios beside a peer in one run: python -m benchmarks speed"""

@@ -1,0 +1,1 @@
+"""Yardsticks that share no code with wavess, and set-ups, for the tests and the benchmarks."""

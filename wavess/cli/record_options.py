@@ -4,7 +4,7 @@ import argparse
 import re
 from typing import Any
 
-from wavess.io.records.column_headings import METRES, SECONDS
+from wavess.io.records.unit_names import METRES, SECONDS
 
 _KEYWORDS = [
     "time",

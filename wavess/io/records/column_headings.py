@@ -4,23 +4,8 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "ft": 0.3048, "in": 0.0254}
-SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "d": 86400.0}
+from wavess.io.records.unit_names import METRES, READINGS, SECONDS, known_unit
 
-_SPELLINGS = {
-    "m": r"m|met(er|re)s?|м",
-    "cm": r"cm|centimet(er|re)s?|\u0441м",
-    "mm": r"mm|millimet(er|re)s?|мм",
-    "ft": r"ft|feet|foot",
-    "in": r"in|inch(es)?",
-    "s": r"s|secs?|seconds?|sek(unden)?|seg|\u0441|сек",
-    "ms": r"ms|msecs?|millis(econds?)?|м\u0441",
-    "us": r"[uμ]s|[uμ]secs?|micros(econds?)?",
-    "ns": r"ns|nanoseconds?",
-    "min": r"mins?|minutes?",
-    "h": r"h|hrs?|hours?",
-    "d": r"d|days?",
-}
 _OTHER_UNIT = re.compile(
     r"m?v|volts?|ma|[hkm]?pa|[dm]?bar|psi|k?n[ .*]?m?|kg|hz|deg ?c?|°[cf]?|rad|%|counts?|px"
     r"|pixels?|[uμdk]m|\w+/s\^?2?"
@@ -31,6 +16,11 @@ _TIME_NAME = re.compile(
     r"((date|elapsed|run|rel|unix)?time(stamp)?|zeit(stempel)?|uhrzeit|temps|ti?empo|tijd|tid"
     r"|czas|aika|время)([\W_].*)?"
 )
+# The N of Fz_N is a unit and that of WG_N is north; the rad of eta_rad is radiated.
+_NAME_OF_A_QUANTITY = {
+    "N": re.compile(r"f[xyz\d]?([\W_].*)?|.*(force|load|thrust|tension|kraft).*"),
+    "rad": re.compile(r".*(roll|pitch|yaw|angle|theta|phi|rot|pos|winkel).*"),
+}
 _BRACKETED = re.compile(r"(.*?)[\s_]*(?:\[([^\[\]]*)\]|\(([^()]*)\))(?:\s*\([^()]*\))?", re.DOTALL)
 _SUFFIXED = re.compile(r"(.+?)(?:\s+in\s+|[\s_/,.:-]+)([^\W\d_]+)", re.DOTALL)
 _AMID = re.compile(
@@ -42,10 +32,11 @@ _GARBLED = re.compile(r"[\xe0-\xff]{1,3}")  # a unit in Cyrillic or Greek, read 
 
 @dataclass(frozen=True)
 class Heading:
-    """A column's heading. `unit` is a key of METRES or SECONDS, or else as it was written.
+    """A column's heading. `unit` is a key of READINGS or SECONDS, or else as it was written.
 
     The name of a file's variable starts with its `group`, and is `shared` by its columns if it
-    has several. The file may say that it reads `downward`.
+    has several. The file may say that it reads `downward`. `overruled` is a unit in the name
+    that differs from the one that the file states.
     """
 
     label: str = ""
@@ -55,6 +46,7 @@ class Heading:
     group: str = ""
     shared: bool = False
     downward: bool = False
+    overruled: str | None = None
 
     @property
     def own_name(self) -> str:
@@ -66,18 +58,12 @@ class Heading:
         """Whether the heading says that this is a time column."""
         names = [fold(name.removeprefix(self.group)) for name in (self.name, *self.aliases)]
         named = any(_TIME_NAME.fullmatch(name) for name in names)
-        return named and self.unit not in METRES and not self.shared
+        return named and self.unit not in READINGS and not self.shared
 
 
 def fold(text: str) -> str:
     """Return `text` without the differences of case, spacing and Unicode form."""
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
-
-
-def known_unit(text: str) -> str | None:
-    """Return the key in METRES or SECONDS of a unit however it is spelt, if it has one."""
-    folded = fold(text).strip("[]() .")
-    return next((key for key, form in _SPELLINGS.items() if re.fullmatch(form, folded)), None)
 
 
 def looks_like_unit(cell: str) -> bool:
@@ -90,7 +76,7 @@ def looks_like_unit(cell: str) -> bool:
 
 
 def parse_heading(label: str, unit_cell: str = "", aliases: tuple[str, ...] = ()) -> Heading:
-    """Split a label into name and unit.
+    """Split a label into name and unit. A `unit_cell` that states one counts before the label.
 
     Examples
     --------
@@ -110,16 +96,21 @@ def parse_heading(label: str, unit_cell: str = "", aliases: tuple[str, ...] = ()
         aliases += (match[1],) if unit else ()
     elif len(label) > 1 and fold(label) not in ("in", "min"):  # a column called "seconds" or "mm"
         unit = known_unit(label)
+        unit = unit if unit in METRES or unit in SECONDS else None
     if unit is None and (match := _AMID.fullmatch(label)):
         before, inner, after = match.groups()
         unit = _suffix_unit(before, inner)
         aliases += (before or after,) if unit else ()
-    return Heading(label, name, unit or _unit(unit_cell.strip("[]() ")), aliases)
+    stated = _unit(unit_cell.strip("[]() "))
+    if unit and stated and not looks_like_unit(stated):
+        stated = None
+    overruled = unit if stated and stated != unit and known_unit(unit or "") else None
+    return Heading(label, name, stated or unit, aliases, overruled=overruled)
 
 
 def _unit(text: str, *, known_only: bool = False) -> str | None:
     folded = fold(text).partition(" since ")[0]
-    if unit := known_unit(folded):
+    if unit := known_unit(text) or known_unit(folded):
         return unit
     if _NO_UNIT.fullmatch(folded):
         return None
@@ -128,7 +119,7 @@ def _unit(text: str, *, known_only: bool = False) -> str | None:
     words = re.split(r"[ ,]+", folded)
     if not re.search(r"\d", folded):  # such as "mm above the bed" or "in cm"
         for word in (words[0], words[-1]):
-            if word != "in" and (unit := known_unit(word)):
+            if word != "in" and (unit := known_unit(word)) in METRES | SECONDS:
                 return unit
     mentions_length = re.search(r"\b[cm]m\b", folded)
     return text if not known_only or mentions_length or _OTHER_UNIT.fullmatch(folded) else None
@@ -139,6 +130,9 @@ def _suffix_unit(stem: str, suffix: str) -> str | None:
     unit = known_unit(suffix)
     if unit in SECONDS:
         return unit if _TIME_NAME.fullmatch(fold(stem)) else None
+    if unit in READINGS and unit not in METRES:
+        quantity = _NAME_OF_A_QUANTITY.get("rad" if unit == "deg" else unit)
+        return unit if quantity is None or quantity.fullmatch(fold(stem)) else None
     if unit is None or fold(suffix) == "in":
         return suffix if suffix in ("V", "mV", "Pa", "kPa") else None
     # In WG_300_mm the number and the unit may well be the gauge's position.

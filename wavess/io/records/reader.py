@@ -1,5 +1,7 @@
 """Reading gauge records."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
@@ -11,17 +13,18 @@ from wavess import _checks
 from wavess._limits import GAUGES
 from wavess.io.records.arrays.files import array_format, open_arrays
 from wavess.io.records.arrays.objects import open_object
-from wavess.io.records.column_headings import METRES, SECONDS
 from wavess.io.records.findings import Finding, option
-from wavess.io.records.gauges.faults import dead_gauges, inspect_gauge
+from wavess.io.records.gauges.faults import check_alive, inspect_gauge
 from wavess.io.records.gauges.level import scales_of, still_water_level
 from wavess.io.records.gauges.units import (
     Calibration,
+    Units,
     calibrations,
     check_direction,
     check_height,
-    metres_per_unit,
     one_each,
+    stated_units,
+    units_of,
 )
 from wavess.io.records.loading import load_gauges
 from wavess.io.records.result import Records
@@ -32,6 +35,7 @@ from wavess.io.records.text.delimiters import NAMED_DELIMITERS
 from wavess.io.records.text.workbook import is_workbook, open_workbook
 from wavess.io.records.timing.axis import Timing
 from wavess.io.records.timing.date_columns import join_date_columns
+from wavess.io.records.unit_names import SECONDS
 from wavess.io.text import check_readable
 from wavess.waves.dispersion import GRAVITY
 
@@ -42,7 +46,7 @@ def read_records(
     *,
     time: Key | None = None,
     rate: float | None = None,
-    unit: str | None = None,
+    unit: Units | None = None,
     calibration: Calibration | None = None,
     time_unit: str | None = None,
     downward: bool | Key | Iterable[Key] | None = None,
@@ -59,7 +63,8 @@ def read_records(
 
     The format is found from the content. Where that is ambiguous, the error names the option
     that settles it. Missing values, spikes and clipped or flat gauges are kept as they are, and
-    each gives a `WavessWarning` with its row and column.
+    each gives a `WavessWarning` with its row and column. Columns of forces, moments, angles,
+    velocities and accelerations are read when they are named, and come in SI.
 
     Parameters
     ----------
@@ -76,11 +81,13 @@ def read_records(
         The time column, if it is not found.
     rate : float, optional
         The sampling rate in Hz, where there is no time column or it is wrong.
-    unit : {"m", "cm", "mm", "ft", "in"}, optional
-        The gauges' unit. By default that of each heading, or else m.
+    unit : str, or mapping of column to str, optional
+        The unit of all gauges, or of those named: "m", "cm", "mm", "ft", "in", or one such as
+        "kN", "N m", "deg" or "m/s". By default that which the file states, or else m.
     calibration : float, array_like of shape (gauges,), or mapping of column to float, optional
         The m of elevation per unit of reading, such as m/V, in place of a unit: for all gauges,
         for each, or for those named. It is negative for a gauge that reads less under a crest.
+        For a load or a motion, give `unit` too: the calibration is then in that unit.
     time_unit : {"s", "ms", "us", "ns", "min", "h", "d"}, optional
         The time column's unit. By default that of its heading, or else s.
     downward : bool, or columns, optional
@@ -107,6 +114,7 @@ def read_records(
     -------
     Records
         With `time` and `dt` in s, and `elevation` in m above still water, shape (gauges, time).
+        `units` has the SI unit of each row.
 
     Examples
     --------
@@ -123,8 +131,6 @@ def read_records(
         None if time_unit is None else _checks.choice("time_unit", time_unit, SECONDS),
         fill_gaps,
     )
-    if unit is not None:
-        _checks.choice("unit", unit, METRES)
     keys = None if columns is None else as_keys(columns)
     form = _format(by_row, first_row, delimiter, decimal, encoding, sheet)
     tables = [join_date_columns(table) for table in _open(source, keys, time, form)]
@@ -132,29 +138,31 @@ def read_records(
     findings = [finding for table in tables for finding in table.findings]
     times = {table: timing.index_in(table, findings) for table in tables}
     choices, gauges = choose_gauges(times, keys, findings)
-    calibrated = calibrations(calibration, unit, gauges, choices)
-    factors = [
-        metres_per_unit(gauge, gauges, unit, stated, findings)
-        for gauge, stated in zip(gauges, calibrated, strict=True)
-    ]
+    stated = stated_units(unit, gauges, choices)
+    calibrated = calibrations(calibration, stated, gauges, choices)
+    units = units_of(gauges, stated, calibrated, findings)
+    factors = [each.factor for each in units]
     signs = _signs(downward, gauges, factors, choices, findings)
     levels = _checks.real_array("still_water", 0.0 if still_water is None else still_water)
     levels = one_each("still_water", "level", levels, len(gauges))
     readings = load_gauges(gauges, times, timing, findings)
 
-    amplitudes = []
+    amplitudes = {}  # of the levels, by row
     for i, (values, locate) in enumerate(zip(readings.values, readings.locators, strict=True)):
-        scales = scales_of(values)
-        free_fall = GRAVITY * readings.dt**2 / 2 / abs(factors[i])
+        scales, is_level = scales_of(values), units[i].si == "m"
+        free_fall = GRAVITY * readings.dt**2 / 2 / abs(factors[i]) if is_level else None
         findings += inspect_gauge(values, scales, free_fall, locate)
-        if unit is None or calibrated[i] is not None:
-            findings += check_height(gauges[i], values, scales, readings.dt, calibrated[i])
+        if is_level:
+            amplitudes[i] = abs(factors[i]) * scales.amplitude
+            if stated[i] is None or calibrated[i] is not None:
+                findings += check_height(gauges[i], values, scales, readings.dt, calibrated[i])
         if still_water is None:
             levels[i] = factors[i] * still_water_level(values, scales)
-        amplitudes.append(abs(factors[i]) * scales.amplitude)
         values *= signs[i] * factors[i]
         values -= signs[i] * levels[i]
-    findings += dead_gauges(readings.values, max(amplitudes), [gauge.place for gauge in gauges])
+    highest = max(amplitudes.values(), default=0)
+    for i in amplitudes:
+        findings += check_alive(readings.values[i], highest, gauges[i].place)
 
     for finding in findings:
         _checks.warn(str(finding))
@@ -166,6 +174,7 @@ def read_records(
         still_water=levels,
         findings=tuple(findings),
         _locators=readings.locators,
+        units=tuple(each.si for each in units),
     )
 
 

@@ -9,9 +9,10 @@ from pathlib import PurePath
 
 from wavess._limits import GAUGES
 from wavess.io.records.cells import Kind
-from wavess.io.records.column_headings import METRES, SECONDS, Heading, fold, parse_heading
+from wavess.io.records.column_headings import Heading, fold, parse_heading
 from wavess.io.records.findings import Finding, Location, listed, quoted
 from wavess.io.records.table import Column, Table
+from wavess.io.records.unit_names import METRES, SECONDS
 from wavess.io.text import WESTERN_CODE_PAGE
 
 Key = str | int

@@ -15,11 +15,12 @@ import numpy as np
 
 from wavess._limits import GAUGES
 from wavess.io.records.arrays.signals import Signal, table_of_signals
-from wavess.io.records.column_headings import SECONDS, Heading, fold
+from wavess.io.records.column_headings import Heading, fold
 from wavess.io.records.findings import listed, quoted
 from wavess.io.records.selection import Key, Request, best_matches, column_number
 from wavess.io.records.table import Format, Origin, Table, check_size
 from wavess.io.records.timing.date_columns import names_date_part
+from wavess.io.records.unit_names import SECONDS
 
 _MOST_COLUMNS = 1000  # more make an image or a spectrogram
 _MOST_LISTED = 200

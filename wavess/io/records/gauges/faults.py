@@ -1,7 +1,7 @@
 """Faults of a gauge: missing samples, spikes, clipping and standing still. None is repaired."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +9,7 @@ from scipy.ndimage import maximum_filter1d
 
 from wavess._types import Array, Mask
 from wavess.io.records.findings import Finding, Location, listed
-from wavess.io.records.gauges.level import Scales
+from wavess.io.records.gauges.level import OUTLIER, Scales
 
 Indices = NDArray[np.intp]
 
@@ -30,11 +30,12 @@ _RECURRING = 3
 
 
 def inspect_gauge(
-    values: Array, scales: Scales, free_fall: float, locate: Callable[[int], Location]
+    values: Array, scales: Scales, free_fall: float | None, locate: Callable[[int], Location]
 ) -> list[Finding]:
     """Return a finding for each kind of fault that the gauge has.
 
-    `free_fall` is g dt^2 / 2, how far a stone drops in one step, in the unit of `values`.
+    `free_fall` is g dt^2 / 2, how far a stone drops in one step, in the unit of `values`. It is
+    None for a load or a motion, which may well jump or stand still.
     """
     findings = []
     for kind, samples, message in _faults(values, scales, free_fall):
@@ -50,22 +51,19 @@ def inspect_gauge(
     return findings
 
 
-def dead_gauges(elevation: Array, amplitude: float, places: Sequence[Location]) -> list[Finding]:
-    """Return a finding for each gauge that barely moves while another has waves of `amplitude`."""
-    ranges = np.nanmax(elevation, axis=1) - np.nanmin(elevation, axis=1)
-    return [
-        Finding(
-            "flat",
-            place,
-            f"the gauge is nearly flat: it moves by {moved:.2g} m while another has waves "
-            f"{2 * amplitude:.2g} m high. Check the sensor and the units.",
-        )
-        for place, moved in zip(places, ranges, strict=True)
-        if 0 < moved < _DEAD_RANGE * 2 * amplitude
-    ]
+def check_alive(elevation: Array, amplitude: float, place: Location) -> list[Finding]:
+    """Return a finding if a gauge barely moves while another has waves of `amplitude`."""
+    moved = np.nanmax(elevation) - np.nanmin(elevation)
+    message = (
+        f"the gauge is nearly flat: it moves by {moved:.2g} m while another has waves "
+        f"{2 * amplitude:.2g} m high. Check the sensor and the units."
+    )
+    return [Finding("flat", place, message)] if 0 < moved < _DEAD_RANGE * 2 * amplitude else []
 
 
-def _faults(values: Array, scales: Scales, free_fall: float) -> Iterator[tuple[str, Indices, str]]:
+def _faults(
+    values: Array, scales: Scales, free_fall: float | None
+) -> Iterator[tuple[str, Indices, str]]:
     """Yield each kind of fault, the samples at which it starts, and what to say."""
     missing = np.isnan(values)
     yield (
@@ -86,7 +84,9 @@ def _faults(values: Array, scales: Scales, free_fall: float) -> Iterator[tuple[s
         return
 
     starts, stops, rounding = _plateaus(values)
-    spikes = _spikes(values, scales, rounding, free_fall)
+    spikes = _spikes(values, scales, rounding, free_fall or math.inf)
+    if free_fall is None:
+        spikes = spikes[np.abs(values[spikes] - scales.median) > OUTLIER * scales.amplitude]
     yield (
         "spike",
         spikes,
@@ -105,6 +105,8 @@ def _faults(values: Array, scales: Scales, free_fall: float) -> Iterator[tuple[s
         f"the gauge is clipped at {values[starts[clipped][:1]].sum():g}: the waves are cut off in "
         f"{np.sum((stops - starts)[clipped]):,} samples. Check the sensor's range.",
     )
+    if free_fall is None:
+        return
     stuck = [
         (start, stop)
         for start, stop in zip(starts[~clipped], stops[~clipped], strict=True)

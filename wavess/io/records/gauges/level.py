@@ -8,7 +8,7 @@ import numpy as np
 from wavess._types import Array
 
 _STATISTICS_SAMPLES = 200_000
-_OUTLIER = 10  # amplitudes from the median
+OUTLIER = 10  # amplitudes from the median
 _CALM_RANGE = 0.15  # of the amplitude
 _CALM_OFFSET = 0.15
 
@@ -68,6 +68,6 @@ def _tapered_mean(values: Array, scales: Scales) -> float:
     weights *= weights
     np.subtract(1, weights, out=weights)
     weights *= weights
-    ignored = ~(np.abs(deviations) <= _OUTLIER * scales.amplitude)
+    ignored = ~(np.abs(deviations) <= OUTLIER * scales.amplitude)
     weights[ignored] = deviations[ignored] = 0
     return scales.median + float(weights @ deviations / weights.sum())

@@ -1,4 +1,4 @@
-"""The unit or calibration of a gauge, and the way that it reads."""
+"""The one place that decides a column's unit, and the way that it reads."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -6,14 +6,16 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wavess._checks import real_array
+from wavess._checks import real_array, shown
 from wavess._types import Array
-from wavess.io.records.column_headings import METRES, fold
+from wavess.io.records.column_headings import fold
 from wavess.io.records.findings import Finding, option, quoted
 from wavess.io.records.gauges.level import Scales, wave_period
 from wavess.io.records.selection import Choice, Key, choose_each
+from wavess.io.records.unit_names import METRES, READINGS, Unit, known_unit
 
 Calibration = ArrayLike | Mapping[Key, float]
+Units = str | Mapping[Key, str]
 
 _HIGHEST_AMPLITUDE = 10.0  # m; a significant wave height of 20 m
 _STEEPEST = 0.3  # m of amplitude per s^2 of period; waves break at 0.11
@@ -29,38 +31,55 @@ _LOOSE_UNIT = re.compile(
 _DISTANCE = re.compile(r"dist(ance|anz)?(?![a-z])|\brange(?![a-z])|air[ _]?gap|abstand")
 
 
-def metres_per_unit(
-    gauge: Choice,
+def units_of(
     gauges: Sequence[Choice],
-    stated: str | None,
-    calibration: float | None,
+    stated: Sequence[str | None],
+    calibrated: Sequence[float | None],
     findings: list[Finding],
-) -> float:
-    """Return the factor that turns a gauge's readings into m."""
-    written, place = gauge.heading.unit, gauge.place
-    if calibration is not None:
-        # A correction of a few per cent is no contradiction.
-        if written in METRES and not 0.5 < abs(calibration) / METRES[written] < 2:
-            message = (
-                f"the heading says {written}, but each {written} is read as {calibration:g} m as "
-                "asked."
-            )
-            findings.append(Finding("unit", place, message))
-        return calibration
-    if stated is not None:
-        if written in METRES and written != stated:
-            message = f"the heading says {written}, but the gauge is read in {stated} as asked."
-            findings.append(Finding("unit", place, message))
-        return METRES[stated]
-    if written is not None:
-        if written not in METRES:
-            raise ValueError(
-                f"{place}: the heading gives {quoted(written)}, which is not a unit of length. "
-                f"Give its m per unit with {option('calibration')}, or choose another column. If "
-                f"it is a length: {_STATE_IT}" + gauge.table.advice
-            )
-        return METRES[written]
+) -> list[Unit]:
+    """Return what one unit of each column's readings is in SI.
 
+    The user's word counts first, then what the file states, then a unit in the name, then m.
+    """
+    units = []
+    for gauge, asked, calibration in zip(gauges, stated, calibrated, strict=True):
+        written, doubt = gauge.heading.unit, None
+        if calibration is not None:
+            unit = Unit(calibration, "m")
+            if asked in READINGS and asked not in METRES:  # a load cell in volts
+                unit = Unit(calibration * READINGS[asked].factor, READINGS[asked].si)
+            # A correction of a few per cent is no contradiction.
+            if written in METRES and not 0.5 < abs(calibration) / METRES[written] < 2:
+                doubt = (
+                    f"the heading says {written}, but each {written} is read as {unit.factor:g} "
+                    f"{unit.si} as asked."
+                )
+        elif asked is not None:
+            unit = READINGS[asked]
+            if written in READINGS and written != asked:
+                doubt = f"the heading says {written}, but the gauge is read in {asked} as asked."
+        else:
+            unit = _own_unit(gauge, gauges)
+            if gauge.heading.overruled:
+                doubt = (
+                    f"the name suggests {gauge.heading.overruled}, but the file states {written}, "
+                    f"which is used. If that is wrong, give {option('unit')}."
+                )
+        units.append(unit)
+        findings += [Finding("unit", gauge.place, doubt)] if doubt else []
+    return units
+
+
+def _own_unit(gauge: Choice, gauges: Sequence[Choice]) -> Unit:
+    written, place = gauge.heading.unit, gauge.place
+    if written in READINGS:
+        return READINGS[written]
+    if written is not None:
+        raise ValueError(
+            f"{place}: the heading gives {quoted(written)}, which is not a unit of length, motion "
+            f"or load. Give its m per unit with {option('calibration')}, or choose another column. "
+            f"If it is a length: {_STATE_IT}" + gauge.table.advice
+        )
     if others := {other.heading.unit or "m" for other in gauges} & (METRES.keys() - {"m"}):
         raise ValueError(
             f"{place} has no unit, but another gauge is in {min(others)}. Put its unit in its "
@@ -71,12 +90,32 @@ def metres_per_unit(
             raise ValueError(
                 f"{place} has no unit, but the file says {quoted(line.strip())}. {_STATE_IT}"
             )
-    return 1.0
+    return READINGS["m"]
+
+
+def stated_units(
+    stated: Units | None, gauges: Sequence[Choice], choices: Sequence[Choice]
+) -> list[str | None]:
+    """Return the key in READINGS of the unit that the user gives each gauge, or None."""
+
+    def checked(unit: object) -> str:
+        key = known_unit(unit) if isinstance(unit, str) else None
+        if key is None or key not in READINGS:
+            raise ValueError(
+                f"unit must be one of {', '.join(map(repr, METRES))}, or a unit of motion or load "
+                f"such as 'deg', 'm/s', 'kN' or 'N m', not {shown(unit)}."
+            )
+        return key
+
+    if not isinstance(stated, Mapping):
+        return [None if stated is None else checked(stated)] * len(gauges)
+    named = dict(zip(choose_each(stated, choices, []), map(checked, stated.values()), strict=True))
+    return [named.get(gauge) for gauge in gauges]
 
 
 def calibrations(
     stated: Calibration | None,
-    unit: str | None,
+    units: Sequence[str | None],
     gauges: Sequence[Choice],
     choices: Sequence[Choice],
 ) -> list[float | None]:
@@ -88,11 +127,11 @@ def calibrations(
     if not factors.all():
         raise ValueError("calibration has a 0. Give each gauge's m per unit of reading.")
     if not (isinstance(stated, Mapping) and factors.ndim == 1):
-        if unit is not None:
+        if any(unit in METRES for unit in units):
             raise ValueError(f"give {option('unit')} or {option('calibration')} in m, not both.")
         return one_each("calibration", "factor", factors, len(gauges)).tolist()
     named = dict(zip(choose_each(stated, choices, []), factors.tolist(), strict=True))
-    for gauge in gauges:
+    for gauge, unit in zip(gauges, units, strict=True):
         if gauge not in named and not (unit or gauge.heading.unit):
             raise ValueError(
                 f"{gauge.place} has neither a calibration, as other gauges do, nor a unit. Add it "

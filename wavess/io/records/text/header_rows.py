@@ -6,15 +6,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from wavess.io.records.cells import VALUES, Kind, Row, has_values, is_comment, kind_of
-from wavess.io.records.column_headings import (
-    METRES,
-    Heading,
-    known_unit,
-    looks_like_unit,
-    parse_heading,
-)
+from wavess.io.records.column_headings import Heading, looks_like_unit, parse_heading
 from wavess.io.records.findings import Finding, option, quoted
 from wavess.io.records.table import Origin
+from wavess.io.records.unit_names import METRES, known_unit
 
 _UNIT_WORD = r"[\[(].*"
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wavess.io.records.cells import Kind
-from wavess.io.records.column_headings import SECONDS
 from wavess.io.records.findings import Finding, Location, listed, option, quoted
 from wavess.io.records.selection import Key, all_columns, choose
 from wavess.io.records.table import Body, Table
@@ -17,6 +16,7 @@ from wavess.io.records.timing.time_column import (
     find_time,
     no_time_error,
 )
+from wavess.io.records.unit_names import SECONDS
 
 # Steps that a column with no unit may have if it is in seconds, and where ms become as likely.
 _PLAUSIBLE_STEPS = (5e-5, 2.0)

@@ -8,9 +8,10 @@ import numpy as np
 
 from wavess._types import Array
 from wavess.io.records.cells import Kind
-from wavess.io.records.column_headings import SECONDS, Heading, fold, known_unit
+from wavess.io.records.column_headings import Heading, fold
 from wavess.io.records.findings import quoted
 from wavess.io.records.table import Body, Table
+from wavess.io.records.unit_names import SECONDS, known_unit
 
 # Other spellings of the parts than those of their units.
 _PARTS = {

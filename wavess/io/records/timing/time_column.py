@@ -3,9 +3,9 @@
 import numpy as np
 
 from wavess.io.records.cells import Kind
-from wavess.io.records.column_headings import SECONDS
 from wavess.io.records.findings import Finding, option
 from wavess.io.records.table import Table
+from wavess.io.records.unit_names import SECONDS
 
 
 def find_time(table: Table) -> int | None:

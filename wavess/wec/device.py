@@ -1,10 +1,14 @@
 """A wave energy converter as a passive state-space plant: the Cummins equation."""
 
+from __future__ import annotations
+
+from collections.abc import Sequence
+
 import control
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wavess._checks import non_negative, number, positive, real_array
+from wavess._checks import choice, non_negative, number, positive, real_array
 from wavess._types import Array, ComplexArray
 from wavess.waves.places import Place
 from wavess.waves.response import Response
@@ -14,7 +18,9 @@ from wavess.wec.forces.coverage import check_coverage, check_records
 from wavess.wec.forces.gain import ForceGain, forces_at_origin
 from wavess.wec.forces.kernel import ExcitationKernel, convolve_waves, sample_kernel
 from wavess.wec.hydro import Hydro
-from wavess.wec.plant.cummins import linear_plant, natural_periods
+from wavess.wec.plant.cummins import linear_plant, natural_periods, sampled_plant
+from wavess.wec.plant.forces import NonlinearForces, Part, check_parts
+from wavess.wec.plant.linkage import Linkage
 from wavess.wec.plant.mechanics import (
     frequency_ranges,
     given_or_stated,
@@ -22,7 +28,7 @@ from wavess.wec.plant.mechanics import (
     pto_matrix,
     without_rounding,
 )
-from wavess.wec.plant.nonlinear import with_drag_and_stops
+from wavess.wec.plant.nonlinear import nonlinear_system
 from wavess.wec.power import conjugate_power
 from wavess.wec.radiation.fit import fit_radiation
 from wavess.wec.tables import square_matrix
@@ -46,9 +52,12 @@ class Wec:
         number for n = 1. By default those of `hydro`.
     damping, mooring : array_like
         Extra linear damping in N s/m and extra stiffness in N/m, in the same form.
-    pto : array_like, shape (n, ptos), optional
+    pto : array_like, shape (n, ptos), or Linkage, optional
         The force that each PTO puts on each degree of freedom, per unit of its own force:
         ``[1, -1]`` for one between two bodies. By default each degree of freedom has its own.
+    nonlinear : sequence of Drag and Buoyancy
+        Forces to add to the equation. A closed loop simulates them and an MPC plans with them;
+        `plant` and all that is by frequency stay linear.
     tol : float
         The fit takes the fewest states that bring its rms error, relative to the damping, below
         this, and the response's below three times this; or else as many as still help.
@@ -58,8 +67,9 @@ class Wec:
 
     Attributes
     ----------
-    hydro, mass, damping, pto
-        As above, as full matrices.
+    hydro, mass, damping, pto, nonlinear
+        As above, as full matrices. A `Linkage` is kept as ``linkage``, and ``pto`` is its lever
+        at rest.
     stiffness : ndarray, shape (n, n)
         Hydrostatic plus mooring.
     radiation : RadiationFit
@@ -76,6 +86,10 @@ class Wec:
     [4.4]
     """
 
+    nonlinear: tuple[Part, ...] = ()
+    linkage: Linkage | None = None
+    nonlinear_forces: NonlinearForces | None = None
+
     def __init__(
         self,
         hydro: Hydro,
@@ -84,7 +98,8 @@ class Wec:
         stiffness: ArrayLike | None = None,
         damping: ArrayLike = 0.0,
         mooring: ArrayLike = 0.0,
-        pto: ArrayLike | None = None,
+        pto: ArrayLike | Linkage | None = None,
+        nonlinear: Sequence[Part] = (),
         tol: float = 0.005,
         exclude: ArrayLike | None = None,
     ) -> None:
@@ -111,7 +126,11 @@ class Wec:
         self.damping = passive_matrix(
             "damping", square_matrix("damping", damping, n), dofs, remedy="Give 0 or more."
         )
-        self.pto = pto_matrix(pto, n)
+        self.pto = pto_matrix(pto, dofs)
+        parts, linkage = check_parts(nonlinear), pto if isinstance(pto, Linkage) else None
+        if parts or linkage:
+            self.nonlinear, self.linkage = parts, linkage
+            self.nonlinear_forces = NonlinearForces.of(hydro, stiffness, parts, linkage)
 
         screenings = screen(hydro, self.mass, self.stiffness, frequency_ranges(exclude))
         body, tol = self._body_impedance(hydro.omega), positive("tol", tol)
@@ -127,6 +146,7 @@ class Wec:
         self,
         dt: float = 0,
         *,
+        hold: str = "zoh",
         drag: ArrayLike | None = None,
         end_stop: ArrayLike | None = None,
         stop_stiffness: ArrayLike | None = None,
@@ -134,28 +154,65 @@ class Wec:
         """Return the plant from ``[f_exc..., f_pto...]`` to ``[position..., velocity...]``.
 
         Its states are the positions, the velocities and then those of the radiation fit. It is a
-        `control.StateSpace`; with drag or end stops, a continuous `control.nlsys`.
+        `control.StateSpace`; with drag or end stops, a continuous `control.nlsys`. It leaves out
+        the device's ``nonlinear`` parts, which `nonlinear_plant` has.
 
         Parameters
         ----------
         dt : float
             The step in s, over which the forces are held; 0 gives the continuous plant.
+        hold : {"zoh", "foh"}
+            With "foh" only f_pto is held, and f_exc runs straight from sample to sample, as an
+            MPC takes it and very nearly as in a closed loop; "zoh" delays it by half a step. The
+            states then leave out the present f_exc's share, which is in D.
         drag : array_like, optional
             The c of a force ``-c v abs(v)`` on each degree of freedom, in N s^2/m^2 or N m s^2:
             half the density times drag coefficient and area. The water is taken to be still.
         end_stop : array_like, optional
             The stroke of each PTO, either way, past which a damped spring pushes back; in m or rad.
         stop_stiffness : array_like, optional
-            That spring, in N/m or N m/rad. By default a blow lasts a fortieth of a wave period.
+            That spring, in N/m or N m/rad. By default an impact lasts 1/40 of a wave period.
         """
-        dt = non_negative("dt", dt)
+        dt, hold = non_negative("dt", dt), choice("hold", hold, ("zoh", "foh"))
         fit = self.radiation
         plant = linear_plant(self.mass, self.damping, self.stiffness, self.pto, fit)
         if drag is None and end_stop is None and stop_stiffness is None:
-            return plant.sample(dt, "zoh", name="plant") if dt else plant
+            return sampled_plant(plant, dt, hold) if dt else plant
         if dt:
             raise ValueError(f"a plant with drag or end stops is continuous: leave out dt={dt:g}.")
-        return with_drag_and_stops(plant, self.pto, fit.band[1] / 2, drag, end_stop, stop_stiffness)
+        return nonlinear_system(plant, self.pto, fit.band[1] / 2, drag, end_stop, stop_stiffness)
+
+    def nonlinear_plant(
+        self,
+        *,
+        drag: ArrayLike | None = None,
+        end_stop: ArrayLike | None = None,
+        stop_stiffness: ArrayLike | None = None,
+    ) -> control.NonlinearIOSystem:
+        """Return the continuous plant with the ``nonlinear`` parts and a linkage's true lever.
+
+        Its inputs go on with ``water[i]``, the elevation or velocity that each part feels:
+        ``wec.nonlinear_forces.water(at, array.water)`` gives these as responses to the waves.
+
+        Parameters
+        ----------
+        drag, end_stop, stop_stiffness : array_like, optional
+            Further forces, as for `plant`.
+        """
+        more = drag, end_stop, stop_stiffness, self.nonlinear_forces
+        return nonlinear_system(self.plant(), self.pto, self.radiation.band[1] / 2, *more)
+
+    def pto_motion(self, position: Array, velocity: Array) -> tuple[Array, Array]:
+        """Return each PTO's stroke and velocity, shape (ptos, ...), in m and m/s.
+
+        Parameters
+        ----------
+        position, velocity : ndarray, shape (n, ...)
+            Of the degrees of freedom.
+        """
+        if self.linkage is None:
+            return self.pto.T @ position, self.pto.T @ velocity
+        return self.linkage.stroke(position), self.linkage.lever(position) * velocity
 
     def excitation(self, at: Place = 0.0) -> tuple[Response, ...]:
         """Return the wave force on each degree of freedom, as targets for a wave model.
@@ -326,7 +383,9 @@ class Wec:
         return natural_periods(self.mass, self.stiffness, self.radiation)
 
     def __repr__(self) -> str:
-        return f"Wec: {', '.join(self.hydro.dofs)}; {self.pto.shape[1]} PTO(s)\n{self.radiation}"
+        parts = "".join(f"; {part}" for part in self.nonlinear)
+        ptos = f"{self.pto.shape[1]} PTO(s){parts}"
+        return f"Wec: {', '.join(self.hydro.dofs)}; {ptos}\n{self.radiation}"
 
     def _body_impedance(self, omega: Array) -> ComplexArray:
         s = 1j * omega[:, None, None]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wavess._checks import non_negative, positive, real_array, shown, warn
+from wavess._checks import non_negative, real_array, shown, warn
 from wavess._types import Array
 from wavess.wec.bodies import Body, coordinates, find_body, rigid_motions, turn_about
 from wavess.wec.dofs import HINGE, RIGID, body_of, dof_name, is_rotation
@@ -76,7 +76,9 @@ class Hinge:
         self._motions = rigid_motions(hydro.dofs, self._name)
         self.notes: list[str] = []
 
-        given = Body(centre_of_mass=centre_of_mass, rotation_centre=rotation_centre)  # type: ignore[arg-type]
+        centres = None if centre_of_mass is None else _points("centre_of_mass", centre_of_mass)
+        first = None if centres is None else centres[0]
+        given = Body(centre_of_mass=first, rotation_centre=rotation_centre)  # type: ignore[arg-type]
         pivot = given.rotation_centre or stated.rotation_centre
         if pivot is None:
             pivot = stated.centre_of_mass or given.centre_of_mass
@@ -87,7 +89,8 @@ class Hinge:
                 )
             self.notes.append(f"The file's rotations are taken to turn about {pivot}.")
         self._pivot = np.array(pivot)
-        self._centre = np.array(given.centre_of_mass or stated.centre_of_mass or pivot)
+        self._centres = np.array([stated.centre_of_mass or pivot]) if centres is None else centres
+        self._centre = self._centres[0]
 
     def matrix(self, hold_others: bool) -> tuple[Array, int]:
         """Return T, and the column that is the hinge."""
@@ -116,7 +119,7 @@ class Hinge:
         self,
         T: Array,
         own: int,
-        mass: float | None,
+        mass: ArrayLike | None,
         inertia: ArrayLike | None,
         volume: float | None,
     ) -> tuple[Array, Array]:
@@ -125,16 +128,17 @@ class Hinge:
         masses, springs = (congruent(each, T) for each in (hydro.mass, hydro.stiffness))
         masses = unknown.copy() if masses is None else masses
         springs = unknown.copy() if springs is None else springs
-        if (mass is None) != (inertia is None):
+        if (mass is None) != (inertia is None) or (mass is None and len(self._centres) > 1):
             raise ValueError("give the body's own mass and inertia together, or neither.")
         filed, displaced = self._filed_mass(), self._displaced_mass(volume, mass is not None)
         if mass is not None and inertia is not None:
-            mass = positive("mass", mass)
-            swing = np.cross(self._axis, self._centre - self._at)
+            each = self._masses(mass)
+            swings = np.cross(self._axis, self._centres - self._at)
             masses[own] = masses[:, own] = 0
-            masses[own, own] = self._about_axis(inertia) + mass * swing @ swing
+            masses[own, own] = self._own_inertia(inertia) + each @ (swings**2).sum(axis=1)
+            total, self._centre = float(each.sum()), each / each.sum() @ self._centres
         else:
-            mass = filed or displaced
+            total = filed or displaced
             self.notes.append(
                 "The hinged body has the file's mass and inertia, which are often the displaced "
                 "water's; pass its own as mass= and inertia=."
@@ -143,12 +147,40 @@ class Hinge:
         # stiffness holds that of its own weight, for a turn about its own rotation centre.
         filed_centre = np.array(self._stated.centre_of_mass or self._pivot)
         springs[own, own] += hydro.gravity * (
-            mass * self._rise(self._centre - self._at)
+            total * self._rise(self._centre - self._at)
             - displaced * self._rise(self._pivot - self._at)
             - (filed or displaced) * self._rise(filed_centre - self._pivot)
         )
-        self._check_balance(mass, displaced, springs[own, own])
+        self.notes.append(
+            f"About the hinge: {total:.4g} kg with its centre at {_rounded(self._centre)}, an "
+            f"inertia of {masses[own, own]:.4g} kg m^2 and a stiffness of {springs[own, own]:.4g} "
+            f"N m/rad. The file's rotations turn about {_rounded(self._pivot)}."
+        )
+        self._check_balance(total, displaced, springs[own, own])
         return masses, springs
+
+    def _masses(self, mass: ArrayLike) -> Array:
+        each = np.atleast_1d(real_array("mass", mass))
+        if each.shape != (len(self._centres),):
+            raise ValueError(
+                f"there are {each.size} mass(es) but {len(self._centres)} centre(s). Give "
+                "centre_of_mass one (x, y, z) for each mass."
+            )
+        if each.min() <= 0:
+            raise ValueError(f"mass must be above 0, not {each.min():g}.")
+        return each
+
+    def _own_inertia(self, inertia: ArrayLike) -> float:
+        """Return the sum of the masses' inertias about their own centres."""
+        count = len(self._centres)
+        if count == 1:
+            return self._about_axis(np.squeeze(real_array("inertia", inertia)))
+        each = list(inertia) if isinstance(inertia, list | tuple | np.ndarray) else []
+        if len(each) != count:
+            raise ValueError(
+                f"inertia must list one for each of the {count} masses, not {shown(inertia)}."
+            )
+        return sum(map(self._about_axis, each))
 
     def _rise(self, lever: Array) -> float:
         """Return the second derivative of a point's height by the angle."""
@@ -197,6 +229,17 @@ class Hinge:
                 "was solved. The plant takes a preload to hold it; check mass= and centre_of_mass=."
             )
             warn(self.notes[-1])
+
+
+def _points(name: str, values: ArrayLike) -> Array:
+    """Return one (x, y, z), or several, as rows."""
+    points = real_array(name, values)
+    rows = points if points.ndim == 2 and len(points) else [values]
+    return np.array([coordinates(name, row, 3) for row in rows])
+
+
+def _rounded(point: Array) -> str:
+    return f"({', '.join(f'{each:.4g}' for each in point.round(6) + 0.0)})"
 
 
 def _one_body(dofs: Sequence[str], wanted: str | None) -> str:

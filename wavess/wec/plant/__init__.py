@@ -1,1 +1,1 @@
-"""The equation of motion: its matrices, its linear system, and drag and end stops."""
+"""The equation of motion: its matrices, its linear system, and its nonlinear parts."""

@@ -36,6 +36,15 @@ def linear_plant(
     )
 
 
+def sampled_plant(plant: control.StateSpace, dt: float, hold: str) -> control.StateSpace:
+    """Return the discrete plant, which holds f_pto, and f_exc too unless `hold` is "foh"."""
+    sampled = plant.sample(dt, "zoh", name="plant")
+    if hold == "foh":
+        ramped, waves = plant.sample(dt, "foh"), slice(plant.noutputs // 2)
+        sampled.B[:, waves], sampled.D[:, waves] = ramped.B[:, waves], ramped.D[:, waves]
+    return sampled
+
+
 def natural_periods(mass: Array, stiffness: Array, fit: RadiationFit) -> Array:
     """Return the periods at which a mode's inertia, added mass included, balances its spring."""
     omega = np.geomspace(fit.hydro.omega[0] / 100, fit.hydro.omega[-1] * 100, 3000)

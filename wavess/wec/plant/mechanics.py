@@ -8,7 +8,9 @@ from scipy.ndimage import median_filter
 
 from wavess._checks import frozen, real_array, warn
 from wavess._types import Array
+from wavess.wec.dofs import is_rotation
 from wavess.wec.hydro import Hydro
+from wavess.wec.plant.linkage import Linkage
 from wavess.wec.tables import square_matrix
 
 _ROUNDING = 1e-4  # of the diagonal
@@ -72,8 +74,16 @@ def passive_matrix(name: str, matrix: Array, dofs: Sequence[str], *, remedy: str
     return frozen(matrix)
 
 
-def pto_matrix(pto: ArrayLike | None, n: int) -> Array:
-    """Return the (dofs, ptos) matrix; a vector is one PTO."""
+def pto_matrix(pto: ArrayLike | Linkage | None, dofs: Sequence[str]) -> Array:
+    """Return the (dofs, ptos) matrix; a vector is one PTO, and a linkage its lever at rest."""
+    n = len(dofs)
+    if isinstance(pto, Linkage):
+        if n != 1 or not is_rotation(dofs[0]):
+            raise ValueError(
+                f"a Linkage turns one hinged body, but the device moves in {', '.join(dofs)}. Use "
+                "hydro.hinge(), or give pto as a matrix of constant levers."
+            )
+        pto = pto.lever(0.0)
     matrix = np.eye(n) if pto is None else real_array("pto", pto)
     if matrix.ndim < 2:
         matrix = matrix.reshape(-1, 1)

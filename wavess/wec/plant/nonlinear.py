@@ -1,4 +1,4 @@
-"""Quadratic drag and end stops, which make the true plant differ from its linear model."""
+"""The true plant as a nonlinear system: the device's own parts, still-water drag and end stops."""
 
 from dataclasses import dataclass
 
@@ -8,8 +8,10 @@ from numpy.typing import ArrayLike
 
 from wavess._checks import real_array, shown
 from wavess._types import Array
+from wavess.lti.blocks import indexed
+from wavess.wec.plant.forces import NonlinearForces
 
-_STOP_FREQUENCY = 20.0  # times that of the waves: a blow lasts a fortieth of their period
+_STOP_FREQUENCY = 20.0  # times that of the waves: an impact lasts a fortieth of their period
 _STOP_DAMPING = 0.5  # Hunt and Crossley's factor, per speed of a full stroke at that frequency
 
 
@@ -24,35 +26,38 @@ class _Motion:
     end_stop: Array
     stop_stiffness: Array
     stop_loss: Array
+    parts: NonlinearForces | None = None
 
     def slope(self, time: float, state: Array, forces: Array, params: object) -> Array:
-        n = len(self.pto)
-        stroke, velocity = self.pto.T @ state[:n], state[n : 2 * n]
-        outwards = np.sign(stroke)
-        squeeze = np.maximum(np.abs(stroke) - self.end_stop, 0)
-        # The loss grows with the squeeze, so the force starts from zero; and a stop never pulls.
-        loss = np.maximum(1 + self.stop_loss * outwards * (self.pto.T @ velocity), 0)
-        resisting = np.concatenate(
-            [
-                self.drag * velocity * np.abs(velocity),
-                self.stop_stiffness * squeeze * outwards * loss,
-            ]
-        )
-        return self.A @ state + self.B @ (forces - resisting)
+        n, ptos = self.pto.shape
+        position, velocity = state[:n], state[n : 2 * n]
+        linkage = self.parts and self.parts.linkage
+        stroke = linkage.stroke(position) if linkage else self.pto.T @ position
+        loads = forces[:n] - self.drag * velocity * np.abs(velocity)
+        f_pto = forces[n : n + ptos]
+        if (np.abs(stroke) > self.end_stop).any():
+            outwards, squeeze = np.sign(stroke), np.maximum(np.abs(stroke) - self.end_stop, 0)
+            # The loss grows with the squeeze, so the force starts from zero; a stop never pulls.
+            loss = np.maximum(1 + self.stop_loss * outwards * (self.pto.T @ velocity), 0)
+            f_pto = f_pto - self.stop_stiffness * squeeze * outwards * loss
+        if self.parts:
+            loads = loads + self.parts(state[: 2 * n], forces[n + ptos :], f_pto)
+        return self.A @ state + self.B @ np.concatenate([loads, f_pto])
 
     def output(self, time: float, state: Array, forces: Array, params: object) -> Array:
         return state[: 2 * len(self.pto)]
 
 
-def with_drag_and_stops(
+def nonlinear_system(
     linear: control.StateSpace,
     pto: Array,
     frequency: float,
     drag: ArrayLike | None,
     end_stop: ArrayLike | None,
     stop_stiffness: ArrayLike | None,
+    parts: NonlinearForces | None = None,
 ) -> control.NonlinearIOSystem:
-    """Return the continuous `linear` plant with both added; `frequency` is typical of its waves."""
+    """Return the `linear` plant with these added; `frequency` is typical of its waves."""
     n, ptos = pto.shape
     if end_stop is None and stop_stiffness is not None:
         raise ValueError("stop_stiffness needs end_stop, the stroke at which it starts to act.")
@@ -70,11 +75,13 @@ def with_drag_and_stops(
         stroke,
         _each("stop_stiffness", stop_stiffness, ptos, "PTO"),
         _STOP_DAMPING / (frequency * stroke),
+        parts,
     )
+    water = indexed("water", len(parts.terms)) if parts and parts.terms else []
     return control.nlsys(
         motion.slope,
         motion.output,
-        inputs=linear.input_labels,
+        inputs=linear.input_labels + water,
         outputs=linear.output_labels,
         states=linear.state_labels,
         dt=0,

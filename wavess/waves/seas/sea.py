@@ -1,5 +1,7 @@
 """A sea: the sum of independent wave systems."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -8,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wavess._checks import real_array, shown
+from wavess._checks import number, real_array, shown
 from wavess._types import Array
 from wavess.waves.response import DIRECTION_NAMES, HEADINGS, PROGRESSIVE, REGRESSIVE
+from wavess.waves.seas.datasets import system_of_dataset
 from wavess.waves.seas.plots import plot_directional_spectrum
 from wavess.waves.seas.spectra import Spectrum
 from wavess.waves.seas.systems import TabulatedSystem, WaveSystem
@@ -62,7 +65,7 @@ class Sea:
                 )
 
     @classmethod
-    def of(cls, *systems: WaveSystem | Spectrum) -> "Sea":
+    def of(cls, *systems: WaveSystem | Spectrum) -> Sea:
         """Return the sum of these `systems`; a bare spectrum is long-crested, towards +x."""
         parts = tuple(WaveSystem(s) if isinstance(s, Spectrum) else s for s in systems)
         for part in parts:
@@ -80,7 +83,7 @@ class Sea:
         return cls(None, others=parts)
 
     @classmethod
-    def from_table(cls, omega: ArrayLike, headings: ArrayLike, density: ArrayLike) -> "Sea":
+    def from_table(cls, omega: ArrayLike, headings: ArrayLike, density: ArrayLike) -> Sea:
         """Return the sea with a tabulated directional spectrum.
 
         Parameters
@@ -90,39 +93,26 @@ class Sea:
         headings : array_like
             Where the waves travel to, in degrees anticlockwise from +x.
         density : array_like, (omega, headings)
-            Variance per rad/s and per degree, in m^2 s/(rad deg).
+            Variance per rad/s and per degree, in m^2 s/(rad deg). Small negative lobes, as of a
+            buoy's Fourier series, are cut off; each frequency keeps its variance.
         """
         return cls.of(TabulatedSystem(omega, headings, density))
 
     @classmethod
-    def from_xarray(cls, spectra: "xr.DataArray | xr.Dataset", *, x_bearing: float = 90.0) -> "Sea":
-        """Return the sea of one directional spectrum in the layout of the wavespectra package.
+    def from_xarray(cls, spectra: xr.DataArray | xr.Dataset, *, x_bearing: float = 90.0) -> Sea:
+        """Return the sea of one directional spectrum, as wavespectra or a wave model holds it.
 
         Parameters
         ----------
         spectra : xarray.DataArray or xarray.Dataset
             ``efth``, in m^2/(Hz deg), over ``freq`` in Hz and ``dir`` in degrees clockwise from
-            north, which says where the waves come *from*.
+            north, which says where the waves come *from*. Where the attributes ``units`` and
+            ``standard_name`` say otherwise, they are followed. With a single direction, the sea
+            is long-crested and the density is in m^2/Hz.
         x_bearing : float
             The compass bearing of +x. By default x points east, and y north.
         """
-        table = spectra["efth"] if "efth" in getattr(spectra, "data_vars", ()) else spectra
-        dims = getattr(table, "dims", ())
-        if hasattr(table, "data_vars") or not {"freq", "dir"} <= set(dims):
-            raise ValueError(
-                "spectra must be a DataArray, or a Dataset with 'efth', over the dimensions 'freq' "
-                f"and 'dir', not {shown(spectra)} over {list(dims)}. Otherwise use Sea.from_table."
-            )
-        extra = [dim for dim in dims if dim not in {"freq", "dir"}]
-        if several := [dim for dim in extra if table.sizes[dim] > 1]:
-            raise ValueError(
-                f"the table holds {table.sizes[several[0]]} spectra along {several[0]!r}. "
-                f"Choose one, as with .isel({several[0]}=0)."
-            )
-        one = table.squeeze(extra).transpose("freq", "dir").sortby("freq")
-        headings = x_bearing - (real_array("dir", one["dir"].values) + 180)
-        omega = 2 * np.pi * real_array("freq", one["freq"].values)
-        return cls.from_table(omega, headings, real_array("efth", np.asarray(one)) / (2 * np.pi))
+        return cls.of(system_of_dataset(spectra, number("x_bearing", x_bearing)))
 
     def __repr__(self) -> str:
         if self.on_line:
@@ -199,7 +189,7 @@ class Sea:
         parts = [s.spectrum(omega)[:, None] * s.spreading(omega, headings) for s in self.systems]
         return np.sum(parts, axis=0)
 
-    def plot(self) -> "Figure":
+    def plot(self) -> Figure:
         """Plot the spectrum of each system, and the directional spectrum of their sum."""
         omega, headings = np.linspace(0, self.band(0.9)[1], 200), np.arange(0.0, 360, 2)
         return plot_directional_spectrum(

@@ -5,15 +5,19 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from wavess._checks import frozen, real_array, shown
+from wavess._checks import frozen, real_array, shown, warn
 from wavess._types import Array
 from wavess.waves.seas.spectra import Spectrum
 
 _NEGLIGIBLE = 1e-6  # of the spreading's peak
 _SHAPE_NODES = 24  # resolve the spreading itself, and any smooth response
 _CIRCLE = np.arange(360.0)
+_TENTHS = (np.arange(3600) - 4.5) / 10  # ten headings round each whole degree
+# Of the peak. Two Fourier pairs of a true spreading never dip by more than a third.
+_NOTABLE_LOBE, _DEEPEST_LOBE = 0.1, 1 / 3
+_NARROWEST = 0.99  # a circular moment: buoys round theirs to hundredths
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -73,6 +77,8 @@ class WaveSystem:
         if np.ndim(self.heading) == 0:
             return float(self.heading)
         arrows = self.spectrum.density * np.exp(1j * np.radians(self.heading))
+        if self.spread is not None and np.ndim(self.spread):
+            arrows *= self.spread / (self.spread + 1)  # the first circular moment of cos^2s
         return float(np.angle(np.trapezoid(arrows, self.spectrum.omega), deg=True))
 
     @property
@@ -163,19 +169,42 @@ class TabulatedSystem(WaveSystem):
                 f"density must have the shape (omega, headings) = ({omega.size}, {angles.size}), "
                 f"with two headings or more, not {values.shape}.{hint}"
             )
-        if values.min() < 0:
-            raise ValueError(f"density must be 0 or more, but reaches {values.min():g}.")
         if angles.size > 8 and 6 < np.ptp(angles) <= 2 * np.pi + 1e-6:
             raise ValueError(
                 f"the headings span only {np.ptp(angles):.3g} degrees, like a circle in radians. "
                 "Give them in degrees, and the density per degree."
             )
         table = _on_whole_degrees(angles, values)
+        if values.min() < 0:
+            table = _without_lobes(table, values)
         total = table.sum(axis=1)
         moment = table @ np.exp(1j * np.radians(_CIRCLE)) / np.where(total > 0, total, 1)
         spread = np.abs(moment) / np.maximum(1 - np.abs(moment), 1e-6)
         super().__init__(Spectrum(omega, total), np.angle(moment, deg=True), spread)
         object.__setattr__(self, "table", frozen(table))
+
+    @classmethod
+    def from_moments(
+        cls, spectrum: Spectrum, first: NDArray[np.complex128], second: NDArray[np.complex128]
+    ) -> "TabulatedSystem":
+        """Return the waves with these means of exp(i heading) and exp(2 i heading), by frequency.
+
+        The spreading is that of maximum entropy (Lygre and Krogstad, 1986). Unlike the Fourier
+        series, it is never negative and still has both moments. Where no spreading can have
+        them, as after rounding, the second is moved until one can.
+        """
+
+        def within_reach(value: NDArray[np.complex128]) -> NDArray[np.complex128]:
+            return value * _NARROWEST / np.maximum(np.abs(value), _NARROWEST)
+
+        # Levinson's recursion, for an autoregression of order two round the circle.
+        first = within_reach(first)
+        lag_2 = within_reach((second - first**2) / (1 - np.abs(first) ** 2))
+        lag_1 = first - lag_2 * first.conj()
+        turn = np.exp(-1j * np.radians(_TENTHS))
+        shape = np.abs(1 - np.outer(lag_1, turn) - np.outer(lag_2, turn**2)) ** -2
+        scale = spectrum.density / shape.mean(axis=1) / 360
+        return cls(spectrum.omega, _TENTHS, scale[:, None] * shape)
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -206,6 +235,25 @@ class TabulatedSystem(WaveSystem):
         return np.concatenate(picks) + random.triangular(-1, 0, 1, omega.size)
 
 
+def _without_lobes(table: Array, given: Array) -> Array:
+    """Return `table` with its negative lobes cut off, and each frequency's variance kept."""
+    variance = table.sum(axis=1)
+    if -given.min() > _DEEPEST_LOBE * given.max() or variance.min() < -_NEGLIGIBLE * variance.max():
+        raise ValueError(
+            f"density must be 0 or more, but reaches {given.min():g} where its peak is "
+            f"{given.max():g}. That is more than the lobes of a buoy's Fourier series: check for "
+            "fill values or a logarithm."
+        )
+    if (depth := -given.min() / given.max()) > _NOTABLE_LOBE:
+        warn(
+            f"the density dips below 0 by {depth:.0%} of its peak. Those lobes are cut off, which "
+            "keeps the height but changes the spread. read_spectra keeps a buoy's own spread."
+        )
+    clipped = np.maximum(table, 0)
+    kept = clipped.sum(axis=1)
+    return clipped * (np.maximum(variance, 0) / np.where(kept > 0, kept, 1))[:, None]
+
+
 def _on_whole_degrees(headings: Array, density: Array) -> Array:
     """Return the table at every degree, with its area kept; a sector it leaves out is empty."""
     angles, first, twin = np.unique(headings % 360, return_index=True, return_inverse=True)
@@ -220,6 +268,5 @@ def _on_whole_degrees(headings: Array, density: Array) -> Array:
         after = (widest + 1) % gaps.size
         angles = np.append(angles, [angles[widest] + gaps[widest - 1], angles[after] - gaps[after]])
         columns = np.pad(columns, ((0, 0), (0, 2)))
-    fine = (np.arange(3600) - 4.5) / 10
-    rows = [np.interp(fine, angles, row, period=360) for row in columns]
+    rows = [np.interp(_TENTHS, angles, row, period=360) for row in columns]
     return np.reshape(rows, (len(density), 360, 10)).mean(axis=2)

@@ -63,12 +63,15 @@ from wavess.wec.bodies import Body
 from wavess.wec.device import Wec
 from wavess.wec.hydro import Hydro
 from wavess.wec.own_waves import OwnWaves
+from wavess.wec.plant.linkage import Linkage
+from wavess.wec.plant.parts import Buoyancy, Drag
 
 __version__ = "0.3.0"
 
 __all__ = [
     "MPC",
     "Body",
+    "Buoyancy",
     "Case",
     "Check",
     "Components",
@@ -76,6 +79,7 @@ __all__ = [
     "ConvolutionModel",
     "Damper",
     "Decentralised",
+    "Drag",
     "FeedForward",
     "Finding",
     "Forecaster",
@@ -85,6 +89,7 @@ __all__ = [
     "KalmanModel",
     "Latching",
     "Layout",
+    "Linkage",
     "LoopResult",
     "OrderStudy",
     "OwnWaves",

@@ -1,4 +1,4 @@
-"""The low-pass window (the paper's ``h:03``) that gives a propagation kernel a finite length."""
+"""The low-pass window (the paper's eq. 3) that gives a propagation kernel a finite length."""
 
 import math
 from typing import NamedTuple

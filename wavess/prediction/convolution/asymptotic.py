@@ -1,4 +1,4 @@
-"""The paper's four-piece kernel ``h:10``, in its units: depth 1 and gravity 1."""
+"""The paper's four-piece kernel, eq. 10, in its units: depth 1 and gravity 1."""
 
 import math
 
@@ -47,7 +47,7 @@ def joins(x: float) -> tuple[float, float]:
 
 
 def fresnel_kernel(x: float, time: Array, window: Window) -> Array:
-    """Return the windowed integral ``h:04``, with deep-water dispersion, in closed form."""
+    """Return the windowed integral of eq. 4, with deep-water dispersion, in closed form."""
     integral = _chirp_integral(x, time, 0.0, window.low)
     if window.high > window.low:
         # The cosine is two exponentials, and each shifts the time.

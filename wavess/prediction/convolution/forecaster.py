@@ -8,7 +8,7 @@ from wavess.prediction.array import GaugeArray, check_sample
 
 
 class ConvolutionForecaster:
-    """Solves for the two present waves (``bi:04``) and carries them on (``bi:06``).
+    """Solves for the two present waves (eq. 15) and carries them on (eq. 17).
 
     `loop` holds the taps from A to B, and `readout`, (outputs, 2, K + 1), those to each output.
     """

@@ -41,7 +41,7 @@ def impulse_response(
     gravity : float
         In m/s^2.
     kernel : {"exact", "asymptotic"}
-        The integral itself, or the paper's four-piece approximation ``h:10``.
+        The integral itself, or the paper's four-piece approximation, eq. 10.
     cutoffs : (float, float), optional
         Where the window f starts to fall and where it reaches zero, in rad/s. The default is the
         paper's: sqrt(20) and sqrt(40) times sqrt(gravity / depth).
@@ -69,7 +69,7 @@ def impulse_response(
 
 
 def non_causality(distance: float, *, depth: float) -> float:
-    """Return the kernel's value at time zero relative to its value at the wave front (``e:01``).
+    """Return the kernel's value at time zero relative to its value at the wave front (eq. 11).
 
     Parameters
     ----------

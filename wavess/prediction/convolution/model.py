@@ -147,12 +147,12 @@ class ConvolutionModel(WaveModel):
         )
 
     def decomposer(self) -> control.StateSpace:
-        """Return ``ss:01``-``ss:06``: ``gauge[i]`` to ``progressive`` at A, ``regressive`` at B."""
+        """Return eqs. 18-23: ``gauge[i]`` to ``progressive`` at A, ``regressive`` at B."""
         check_dense(2 * self._design.memory_steps, "the decomposer")
         return self._block(self._decomposer(), WAVE_LABELS, "decomposer")
 
     def predictor(self, horizon: int = 0) -> control.StateSpace:
-        """Return ``ss:07``-``ss:11``: the two waves to each target, up to `horizon` steps on."""
+        """Return eqs. 24-28: the two waves to each target, up to `horizon` steps on."""
         probes = self.probes(self.check_horizon(horizon))
         check_dense(len(self.targets) * self._design.memory_steps, "the predictor")
         return block(
@@ -213,7 +213,7 @@ class ConvolutionModel(WaveModel):
         return horizon
 
     def realise(self, probes: list[Probe]) -> Matrices:
-        """Return eqs. 12-13, from the gauges to `probes`."""
+        """Return eqs. 29-30, from the gauges to `probes`."""
         registers = len({probe.signal for probe in probes})
         check_dense((2 + registers) * self._design.memory_steps, "the combined model")
         return state_space.combined(self._decomposer(), self._predictor(probes))

@@ -1,4 +1,4 @@
-"""The paper's section "State-space representation", up to its eqs. 12-13.
+"""The paper's section "State-space representation", up to its eqs. 29-30.
 
 xi = (xi_A, xi_B) are the gauges' records, eta = (eta_A, eta_B) the progressive wave at A and the
 regressive one at B, and xi_P the elevation at the target. b holds the taps from A to B.
@@ -13,9 +13,9 @@ from wavess.lti.reduction.feedback_pair import FeedbackPair
 
 
 def decomposer(loop: FeedbackPair) -> Matrices:
-    """Return the system from the records to the two waves, ``ss:01`` to ``ss:06``.
+    """Return the system from the records to the two waves, eqs. 18-23.
 
-    It solves xi_A = eta_A + b * eta_B and xi_B = eta_B + b * eta_A (``bi:02``, ``bi:03``) for the
+    It solves xi_A = eta_A + b * eta_B and xi_B = eta_B + b * eta_A (eqs. 13-14) for the
     present eta. The state holds what each wave's past will add at the other gauge::
 
         x_AB[k] = A x_AB[k-1] + B xi[k-1]
@@ -25,9 +25,9 @@ def decomposer(loop: FeedbackPair) -> Matrices:
 
 
 def predictor(taps: Array, outputs: list[tuple[int, int]]) -> Matrices:
-    """Return the system from the two waves to the targets, ``ss:07`` to ``ss:11``.
+    """Return the system from the two waves to the targets, eqs. 24-28.
 
-    It is the convolution xi_P = b_AP * eta_A + b_BP * eta_B (``bi:06``) as a shift register::
+    It is the convolution xi_P = b_AP * eta_A + b_BP * eta_B (eq. 17) as a shift register::
 
         x_P[k]  = E x_P[k-1] + F eta[k-1]
         xi_P[k] = G x_P[k]   + H eta[k]
@@ -47,13 +47,13 @@ def predictor(taps: Array, outputs: list[tuple[int, int]]) -> Matrices:
 
 
 def combined(decomposing: Matrices, predicting: Matrices) -> Matrices:
-    """Return the two in series, from the records to the targets: eqs. 12-13, ``ss:12``, ``ss:13``.
+    """Return the two in series, from the records to the targets: eqs. 29-30.
 
-    With the state x = (x_AB, x_P) of ``ss:14``::
+    With the state x = (x_AB, x_P) of eq. 31::
 
-        x[k]    = [ A   0 ] x[k-1] + [ B  ] xi[k-1]        (ss:12)
+        x[k]    = [ A   0 ] x[k-1] + [ B  ] xi[k-1]        (29)
                   [ FC  E ]          [ FD ]
 
-        xi_P[k] = [ HC  G ] x[k]   +   HD   xi[k]          (ss:13)
+        xi_P[k] = [ HC  G ] x[k]   +   HD   xi[k]          (30)
     """
     return series(decomposing, predicting)

@@ -1,4 +1,4 @@
-"""The sampled kernels b_k = h(x, k dt) dt of the paper's convolution sum, ``bi:01``."""
+"""The sampled kernels b_k = h(x, k dt) dt of the paper's convolution sum, eq. 12."""
 
 import math
 from dataclasses import dataclass
@@ -132,7 +132,7 @@ def one_way_predictor(
     cutoffs: tuple[float, float] | None = None,
     window: str = "cosine",
 ) -> control.StateSpace:
-    """Return the block from ``gauge[0]`` to the ``elevation`` down-wave of it (``bi:01``).
+    """Return the block from ``gauge[0]`` to the ``elevation`` down-wave of it (eq. 12).
 
     It takes all waves to run from the gauge to the target, so a reflection misleads it.
 

@@ -128,3 +128,15 @@ def test_the_density_is_asked_for(sphere):
     bare = ws.Hydro(hydro.omega, hydro.added_mass, hydro.damping, hydro.excitation, depth=50.0)
     with pytest.raises(ValueError, match="Give rho="):
         own_waves(ws.Wec(bare, mass=hydro.mass, stiffness=hydro.stiffness), [(-80, 0)])
+
+
+def test_a_gauge_a_millimetre_off_the_only_solved_axis_is_on_it(sphere):
+    hydro = sphere.hydro
+    box = ws.Hydro(
+        hydro.omega, hydro.added_mass, hydro.damping, hydro.excitation, rho=1e3, axisymmetric=False
+    )
+    wec = ws.Wec(box, mass=hydro.mass, stiffness=hydro.stiffness)
+    beside, on = own_waves(wec, [(-80, 0.001), (-80, 0)]).radiated(OMEGA)[..., 0].T
+    assert beside == pytest.approx(on, rel=1e-4)
+    with pytest.raises(ValueError, match="no force on dof0 from a wave at"):
+        own_waves(wec, [(-80, 20)])

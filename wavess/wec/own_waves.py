@@ -21,6 +21,7 @@ from wavess.wec.device import Wec
 from wavess.wec.far_field import FarField
 
 _LONGEST = 0.1  # k r below which the waves fade out, since the Hankel functions are singular at 0
+_ON_AXIS = 2.0  # degrees: a pattern of cosines and sines changes by 3.5 % of its peak at most
 _FAR_FIELD = 5.0  # body sizes: 37 m for the shipped sphere
 
 
@@ -64,6 +65,8 @@ class OwnWaves:
             _check_distance(index, sensor.place, field)
             if not wec.hydro.has_all_headings:  # those that face the sensor must be known
                 facing = 180 + np.degrees(np.angle(self._offsets(sensor)))
+                axis = 180 * np.round(facing / 180)
+                facing = np.where(np.abs(facing - axis) < _ON_AXIS, axis, facing)
                 transfer(wec.excitation(), wec.hydro.omega[:1], facing, water)
         self._dofs = len(wec.hydro.dofs)
         self.sensors = tuple(map(self._with_scattering, sensors))

@@ -16,6 +16,8 @@ from scipy.optimize import least_squares
 from wavess._types import Array, ComplexArray
 from wavess.wec.measured.network import Network, resonances, rigid_terms
 
+FEWEST_ROWS = 5
+
 _TOLERANCE = 0.005  # of the admittance: no closer fit is sought
 _OUTLIER = 3.0  # standard deviations
 _PRIOR = 0.3  # how far M and K are likely to be from those of a rigid body's fit
@@ -56,7 +58,10 @@ def rigid_matrices(omega: Array, impedance: ComplexArray, weights: Array) -> Arr
 
 def fit_network(table: Table, stiffness: Array | None, resonators: int | None) -> Estimate:
     """Return the network that fits `table`, with a given `stiffness` or number of `resonators`."""
-    centre, scales = float(np.sqrt(table.omega[0] * table.omega[-1])), motion_scales(table.impedance)
+    centre, scales = (
+        float(np.sqrt(table.omega[0] * table.omega[-1])),
+        motion_scales(table.impedance),
+    )
     outer = np.outer(scales, scales)
     scaled = Table(table.omega / centre, table.impedance * outer, table.uncertainty)
     problem = _Problem(scaled, None if stiffness is None else stiffness * outer / centre)

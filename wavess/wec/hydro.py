@@ -257,7 +257,7 @@ class Hydro:
         *,
         axis: ArrayLike = (0, 1, 0),
         body: str | None = None,
-        mass: float | None = None,
+        mass: ArrayLike | None = None,
         inertia: ArrayLike | None = None,
         centre_of_mass: ArrayLike | None = None,
         rotation_centre: ArrayLike | None = None,
@@ -281,9 +281,11 @@ class Hydro:
             Its direction. The default turns the body as pitch does.
         body : str, optional
             Which body, if there are several.
-        mass, inertia : float, optional
+        mass, inertia : float or list, optional
             The body's own, in kg, and in kg m^2 about its centre of mass (a 3 x 3 tensor or its
             diagonal will do). By default the file's, which are often the displaced water's.
+            Lists give several masses that turn together, such as a float and its arm: one mass,
+            inertia and `centre_of_mass` for each, the hull first. The notes state the centres.
         centre_of_mass : (x, y, z), optional
             By default as stated, or else the rotation centre.
         rotation_centre : (x, y, z), optional

@@ -132,7 +132,7 @@ class _Problem:
         """Weigh each row by the noise about it, plus an even share of what no fit explains."""
         misfit = self._misfit(network)
         size = _norm(misfit + self._admittance)
-        # What neighbouring rows do not share is noise. The median of its square is ln 2 of the mean.
+        # What neighbouring rows do not share is noise. Its median square is ln 2 of the mean.
         rough = _norm(np.diff(misfit / size[:, None, None], 2, axis=0)) ** 2 / (6 * np.log(2))
         span = max(self._omega.size // 8, 7)
         noise = uniform_filter1d(median_filter(np.pad(rough, 1, "edge"), span, mode="mirror"), span)

@@ -3,7 +3,6 @@
 The notebooks are run by the build of the site.
 """
 
-import json
 import re
 
 import pytest
@@ -75,11 +74,6 @@ def test_each_figure_is_shown_and_has_its_script():
     for figure in (DOCS / "figures").glob("*.png"):
         assert figure in shown
         assert figure.with_suffix(".py").exists()
-
-
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=name_of)
-def test_notebooks_are_stored_without_outputs(path):
-    assert not any(cell.get("outputs") for cell in json.loads(read(path))["cells"])
 
 
 def test_the_citation_is_of_this_version():

@@ -1,16 +1,23 @@
 """Blocks as MAT-files, for MATLAB, Simulink and WEC-Sim."""
 
+from __future__ import annotations
+
+import io
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import control
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.io import savemat
 
-from wavess._files import atomic_path
+from wavess._files import check_writable
 from wavess._types import FilePath
 from wavess.io.block_file import Design, as_saved
+from wavess.io.export.block import BlockExport
+from wavess.io.export.files import write_all
+from wavess.io.export.replay import script_replay
 from wavess.lti.blocks import matrices
 
 _FIELD_LENGTH = 63
@@ -22,6 +29,7 @@ def export_mat(
     system: control.StateSpace | Design,
     *,
     parameters: Mapping[str, Any] | None = None,
+    replay: ArrayLike | None = None,
 ) -> None:
     """Write a discrete block as a version 5 MAT-file.
 
@@ -36,6 +44,9 @@ def export_mat(
         The block, or a reduction.
     parameters : mapping, optional
         Further design parameters to keep: numbers, text, arrays, and lists and dicts of them.
+    replay : array_like, shape (inputs, time), optional
+        Samples to run in Python. They and the outputs go to ``<name>_replay.csv``, and the script
+        ``<name>_replay.m`` checks the file against that.
 
     Examples
     --------
@@ -56,8 +67,10 @@ def export_mat(
         "StateName": _cell_array(block.state_labels),
         "parameters": _matlab_value(saved.parameters),
     }
-    with atomic_path(path) as scratch, scratch.open("wb") as stream:
-        savemat(stream, variables, long_field_names=True, do_compression=True, oned_as="column")
+    file, stream = check_writable(path), io.BytesIO()
+    savemat(stream, variables, long_field_names=True, do_compression=True, oned_as="column")
+    scripts = {} if replay is None else script_replay(file, ".mat", BlockExport(saved), replay)
+    write_all({file: stream.getvalue(), **scripts})
 
 
 def _matlab_value(value: object) -> Any:

@@ -142,6 +142,10 @@ def test_a_block_that_single_precision_ruins_gives_a_warning(tmp_path):
         ("block.c", {"prefix": "a;b"}, "prefix must be"),
         ("block.c", {"precision": "half"}, "precision must be"),
         ("mine.c", {}, "is not from export_c"),
+        ("float.c", {}, "standard header <float.h>"),
+        ("Math.c", {}, "standard header <math.h>"),
+        ("unistd.c", {}, "standard header"),
+        ("block.c", {"replay": np.ones((5, 2))}, r"must be \(inputs, time\)"),
     ],
 )
 def test_a_refused_export_writes_nothing(tmp_path, file, options, message):

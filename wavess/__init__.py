@@ -13,7 +13,7 @@ from wavess.controllers.mpc.controller import MPC
 from wavess.controllers.protocol import Controller
 from wavess.io.block_file import SavedBlock, load_block, save_block
 from wavess.io.cases import Case, read_case
-from wavess.io.export import export_c, export_mat
+from wavess.io.export import export_c, export_fmu, export_mat
 from wavess.io.hydro import read_hydro, sphere_hydro
 from wavess.io.records import Finding, Records, read_records
 from wavess.io.spectra import Spectra, read_spectra
@@ -126,6 +126,7 @@ __all__ = [
     "closed_loop",
     "dispersion_curvature",
     "export_c",
+    "export_fmu",
     "export_mat",
     "fit_sea",
     "force_preview",

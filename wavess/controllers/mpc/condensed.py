@@ -21,7 +21,7 @@ class Affine(NamedTuple):
     preview: Array
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Condensed:
     """An MPC's prediction and cost matrices, in SI units.
 
@@ -42,6 +42,9 @@ class Condensed:
         The force that the PTOs deliver and their velocity, averaged over each move.
     final_state : Affine
         The state of the plant and its actuator at the end of the last move.
+    motion : Affine or None
+        [position..., velocity...] at each of ``preview_steps`` in turn. An MPC of a linear device
+        has no use for it, and leaves it out.
     """
 
     stroke: Affine
@@ -50,9 +53,14 @@ class Condensed:
     mean_force: Affine
     mean_velocity: Affine
     final_state: Affine
+    motion: Affine | None = None
+
+    def __repr__(self) -> str:
+        sizes = (each.shape[1] for each in self.stroke)
+        return "<Condensed: on {} states, {} planned forces and {} of the preview>".format(*sizes)
 
 
-def condense(dynamics: Dynamics, schedule: Schedule, loss: Array) -> Condensed:
+def condense(dynamics: Dynamics, schedule: Schedule, loss: Array, *, motion: bool) -> Condensed:
     """Eliminate the states from the horizon, integrating exactly from each event to the next.
 
     An event is a change of command or a sample of the preview. Every signal is carried as its
@@ -69,6 +77,7 @@ def condense(dynamics: Dynamics, schedule: Schedule, loss: Array) -> Condensed:
     state, impulse = np.eye(states, columns), np.zeros((ptos, columns))
     cost = np.zeros((schedule.moves * ptos, columns))
     seen = [np.vstack([dynamics.stroke @ state, dynamics.speed @ state, impulse])]
+    motions = [dynamics.C @ state]
     for k, steps in enumerate(np.diff(events).round(9)):
         acting = np.searchsorted(switches, events[k], side="right") - 1
         f_exc = np.vstack([np.kron(np.eye(dynamics.dofs), each) for each in weights[k : k + 2]])
@@ -78,6 +87,8 @@ def condense(dynamics: Dynamics, schedule: Schedule, loss: Array) -> Condensed:
         state, impulse = transition @ start, impulse + delivered @ start
         if dynamics.actuated:
             cost += start[:, planned].T @ (work @ start)
+        if events[k + 1] in schedule.preview_steps or k + 2 == len(events):
+            motions.append(dynamics.C @ state)
         if events[k + 1] == switches[acting + 1]:
             seen.append(np.vstack([dynamics.stroke @ state, dynamics.speed @ state, impulse]))
 
@@ -90,7 +101,11 @@ def condense(dynamics: Dynamics, schedule: Schedule, loss: Array) -> Condensed:
         # A held force absorbs exactly minus itself times the distance travelled.
         cost = lengths * mean_velocity
         cost[:, planned] += cost[:, planned].T + 2 * np.diag(np.outer(schedule.lengths, loss).flat)
-    parts = (stroke[1:], velocity[1:], cost, mean_force, mean_velocity, state)
+    parts = [stroke[1:], velocity[1:], cost, mean_force, mean_velocity, state]
+    if motion:  # a delay can end the plan just short of the preview
+        parts.append(
+            np.array(motions + motions[-1:] * (len(schedule.preview_steps) - len(motions)))
+        )
     cuts = [planned.start, planned.stop]
     return Condensed(*(Affine(*np.hsplit(each.reshape(-1, columns), cuts)) for each in parts))
 

@@ -1,5 +1,7 @@
 """Model predictive control that maximises the electrical energy."""
 
+from __future__ import annotations
+
 from collections import Counter
 
 import control
@@ -21,6 +23,9 @@ from wavess.wec.pto.actuator import Actuator, actuator_matrices
 from wavess.wec.pto.efficiency import check_efficiency
 from wavess.wec.pto.limits import check_limits, gain
 
+_SMOOTHING, _SMOOTHING_NONLINEAR = 3e-3, 1e-3  # the linearisation calms the plan too
+_LEAST_LEVER = 0.1  # of that at rest; at a dead centre no force turns the body
+
 
 class MPC:
     """Plan the PTO force for the most energy over a horizon, and apply the plan's first step.
@@ -33,7 +38,8 @@ class MPC:
 
     where a = (1 / e + e) / 2 and b = (1 / e - e) / 2 for the efficiency e, and s is the final
     state. abs(f v) is replaced by a quadratic bound that touches it at the last plan, which leaves
-    one convex QP. The state x is estimated from the measured motion.
+    one convex QP. The state x is estimated from the measured motion. A device's `Drag` and
+    `Buoyancy` are linearised along the last plan too, with the water's motion inferred from f_exc.
 
     Parameters
     ----------
@@ -52,7 +58,10 @@ class MPC:
     efficiency : float or array_like
         Generating a power P yields ``efficiency * P``; motoring costs ``P / efficiency``.
     loss : float or array_like
-        Power lost in the PTO per force squared, in W/N^2: R / Kt^2 for a generator.
+        Power lost in the PTO per force squared, in W/N^2: R / Kt^2 for a generator. A run takes it
+        off the electrical power.
+    force_weight : float or array_like
+        A price on force squared that only tunes the plan, in W/N^2. No run counts it as lost.
     actuator : float, control.StateSpace or control.TransferFunction, optional
         From command to force: the time constant of a first-order lag, in s, or a continuous
         system for each PTO or for all together.
@@ -61,9 +70,9 @@ class MPC:
     moves : int, optional
         Plan this many commands, held ever longer along the horizon, in place of one for each step.
         For a fast controller; 60 is a good start.
-    smoothing : float
+    smoothing : float, optional
         The price on changes of force, relative to the plant's own mass and frequency. Raise it
-        for a calmer force or a doubtful model.
+        for a calmer force or a doubtful model. By default 0.003, or 0.001 with nonlinear parts.
     terminal_cost : bool
         Whether to value the state at the horizon's end by what it would still yield in calm water.
     motion_noise : (float, float)
@@ -103,10 +112,11 @@ class MPC:
         max_velocity: ArrayLike | None = None,
         efficiency: ArrayLike = 1.0,
         loss: ArrayLike = 0.0,
+        force_weight: ArrayLike = 0.0,
         actuator: Actuator | None = None,
         delay: float = 0.0,
         moves: int | None = None,
-        smoothing: float = 3e-3,
+        smoothing: float | None = None,
         terminal_cost: bool = True,
         motion_noise: ArrayLike = (0.0, 0.0),
         force_noise: float | None = None,
@@ -139,19 +149,30 @@ class MPC:
                 "weighed against. A KalmanModel's error_std() gives it."
             )
         force_noise = 1.0 if force_noise is None else positive("force_noise", force_noise)
-        self.matrices = condense(dynamics, schedule, self.loss)
+        price = self.loss + gain("force_weight", force_weight, ptos)
+        forces, limits = self.wec and self.wec.nonlinear_forces, self.limits
+        nonlinear = self.wec if forces and forces.terms else None
+        if (linkage := self.wec and self.wec.linkage) and "stroke" in limits:
+            limits = limits | {"stroke": abs(linkage.lever(0)) * linkage.reach(limits["stroke"])}
+        if smoothing is None:
+            smoothing = _SMOOTHING if nonlinear is None else _SMOOTHING_NONLINEAR
+        self.matrices = condense(dynamics, schedule, price, motion=nonlinear is not None)
         self._planner = Planner(
             dynamics,
             schedule,
             self.matrices,
-            limits=self.limits,
+            limits=limits,
             efficiency=self.efficiency,
-            loss=self.loss,
+            loss=price,
             smoothing=positive("smoothing", smoothing),
             terminal_cost=terminal_cost,
+            nonlinear=nonlinear,
         )
         self._estimator = StateEstimator(dynamics, schedule, sensors, force_noise)
         self.reset()
+
+    def __repr__(self) -> str:
+        return f"<MPC: {self._schedule.moves} moves over {self.horizon} steps of {self.dt:g} s>"
 
     @property
     def actuator(self) -> control.StateSpace | None:
@@ -165,6 +186,14 @@ class MPC:
         self._pending = np.zeros((self._schedule.pending, self._dynamics.ptos))  # oldest first
         self._estimator.reset()
         self._planner.reset()
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        """Return every constant that a step reads, by name, to write that step in other code."""
+        estimator = {f"estimator_{name}": each for name, each in self._estimator.arrays().items()}
+        own = {"safe_gain": self._safe_gain(), "pending": np.array(self._schedule.pending)}
+        if self.wec and self.wec.linkage:
+            own["squared_length"] = np.array(self.wec.linkage.squared_length)
+        return self._planner.arrays() | estimator | own
 
     def uses_state_of(self, wec: Wec | control.StateSpace) -> bool:
         """Return whether a state of this device's plant is one that `step` and `plan` can take.
@@ -185,6 +214,8 @@ class MPC:
         velocity: ArrayLike,
         f_exc: ArrayLike,
         state: ArrayLike | None = None,
+        *,
+        force: ArrayLike | None = None,
     ) -> Array:
         """Return the force, in N, for each PTO to hold until the next step.
 
@@ -199,12 +230,15 @@ class MPC:
         state : array_like, optional
             The state of ``wec.plant()`` now, from a filter of yours such as the fused preview.
             It stands in for the MPC's own estimate from the motion.
+        force : array_like, optional
+            A command to send in place of a plan's, in N, as when a supervisor takes over. It is
+            kept within the force limits, and the MPC follows the device through it.
         """
         dofs = self._dynamics.dofs
         motion = [signal("position", position, dofs), signal("velocity", velocity, dofs)]
         if state is None:
             state = self._estimator.correct(np.concatenate(motion))
-        return self.plan(state, f_exc)[:, 0]
+        return self._plan(state, f_exc, force)[0]
 
     def plan(self, state: ArrayLike, f_exc: ArrayLike) -> Array:
         """Return the commands, (ptos, moves) in N, from a state that you estimate yourself.
@@ -219,24 +253,48 @@ class MPC:
         f_exc : array_like
             As for `step`.
         """
-        dynamics, last = self._dynamics, self._last
+        return self._plan(state, f_exc, None).T
+
+    def _plan(self, state: ArrayLike, f_exc: ArrayLike, force: ArrayLike | None) -> Array:
+        """Return the commands, (moves, ptos), and book the first as sent."""
+        dynamics, last, pending = self._dynamics, self._last, self._pending
         state = self._estimator.complete(state)
         preview = preview_columns(f_exc, dynamics.dofs, self.preview_steps)
-        known = np.concatenate([state, self._pending.ravel(), preview.ravel(), last])
-        forces, outcome = self._planner.solve(known)
-        forces = forces.reshape(-1, dynamics.ptos)
-        self.outcomes[outcome] += 1
-        if outcome == "failed":
-            warn("the MPC's solver failed, so this step applies plain damping. Raise smoothing.")
-            damping = dynamics.inertia * np.minimum(
-                dynamics.frequency, 0.5 / (self.dt + self.delay)
-            )
-            forces[:] = -damping * (dynamics.speed @ state)
+        # The plan is in forces on the lever at rest, which move the body as the true ones do.
+        lever = self._lever(state)
+        if force is None:
+            known = np.concatenate([state, lever * pending.ravel(), preview.ravel(), lever * last])
+            forces, outcome = self._planner.solve(known)
+            preview = known[-last.size - preview.size : -last.size].reshape(preview.shape)
+            forces = forces.reshape(-1, dynamics.ptos) / lever
+            self.outcomes[outcome] += 1
+            if outcome == "failed":
+                warn(
+                    "the MPC's solver failed, so this step applies plain damping. Raise smoothing."
+                )
+                forces[:] = -self._safe_gain() @ state
+        else:
+            self._planner.reset()
+            forces = np.array([signal("force", force, dynamics.ptos)])
         # The solver meets its bounds to a tolerance; the PTO gets them exactly.
         reach = self.dt * self.limits.get("force_rate", np.inf)
         most = self.limits.get("force", np.inf)
         forces[0] = forces[0].clip(last - reach, last + reach).clip(-most, most)
-        sent = np.vstack([self._pending, forces[0]])
-        self._estimator.advance(state, sent, preview)
+        sent = np.vstack([pending, forces[0]])
+        self._estimator.advance(state, lever * sent, preview)
         self._pending, self._last = sent[1:], sent[-1]
-        return forces.T
+        return forces
+
+    def _lever(self, state: Array) -> float:
+        """Return a linkage's lever halfway through the next command, over its lever at rest."""
+        if self.wec is None or (linkage := self.wec.linkage) is None:
+            return 1.0
+        angle, speed = self._dynamics.C @ state
+        lever = linkage.lever(angle + speed * (self.delay + self.dt / 2))
+        return max(float(lever / self.wec.pto.item()), _LEAST_LEVER)
+
+    def _safe_gain(self) -> Array:
+        """Return the state feedback of a damper that this step and delay cannot destabilise."""
+        dynamics = self._dynamics
+        rate = np.minimum(dynamics.frequency, 0.5 / (self.dt + self.delay))
+        return (dynamics.inertia * rate)[:, None] * dynamics.speed

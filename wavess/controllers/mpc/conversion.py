@@ -39,13 +39,23 @@ class ConversionLoss:
         per_force = (self._square * self._ratio * force.T) + self._cross * velocity.T
         per_velocity = (self._square / self._ratio * velocity.T) + self._cross * force.T
         free = self._rows[..., size:] @ known
-        return per_force @ force + per_velocity @ velocity, per_force @ free[
-            0
-        ] + per_velocity @ free[1]
+        hessian = per_force @ force + per_velocity @ velocity
+        return hessian, per_force @ free[0] + per_velocity @ free[1]
 
-    def follow(self, plan: Array, known: Array) -> None:
-        """Make the next step's bound tight at this plan."""
-        signals = (self._rows @ np.concatenate([plan, known])).reshape(2, -1, self._ptos)
-        squares = (self._shift @ signals) ** 2
+    def gradient(self, solution: Array, columns: slice) -> Array:
+        """Return the bound's gradient in these `columns` of the `solution`, [plan, known]."""
+        force, velocity = self._rows @ solution
+        per_force = self._square * self._ratio * force + self._cross * velocity
+        per_velocity = self._square / self._ratio * velocity + self._cross * force
+        return per_force @ self._rows[0, :, columns] + per_velocity @ self._rows[1, :, columns]
+
+    def follow(self, solution: Array) -> None:
+        """Make the next step's bound tight at this `solution`, [plan, known]."""
+        squares = (self._shift @ (self._rows @ solution).reshape(2, -1, self._ptos)) ** 2
         force, velocity = squares + _FLOOR**2 * (self._shares @ squares)[:, None] + 1e-30
         self._ratio = np.sqrt(velocity / force).clip(1e-4, 1e4).ravel()
+
+    def arrays(self) -> dict[str, Array]:
+        """Return the constants of a step."""
+        weights = {"cross": self._cross, "square": self._square, "floor": np.array(_FLOOR)}
+        return weights | {"rows": self._rows, "shift": self._shift, "shares": self._shares}

@@ -42,6 +42,11 @@ class StateEstimator:
         """Forget the past."""
         self._expected: Array | None = None
 
+    def arrays(self) -> dict[str, np.ndarray]:
+        """Return the constants of a step."""
+        measured = {"outputs": self._outputs, "gain": self._gain, "body": self._body}
+        return self._sampled._asdict() | measured | {"second": self._second}
+
     def correct(self, motion: Array) -> Array:
         """Return the state now, given the measured [position..., velocity...]."""
         if self._expected is None:

@@ -10,9 +10,11 @@ from wavess._checks import warn
 from wavess._types import Array
 from wavess.controllers.mpc.condensed import Affine, Condensed
 from wavess.controllers.mpc.conversion import ConversionLoss
+from wavess.controllers.mpc.linearisation import Linearisation
 from wavess.controllers.mpc.qp import Outcome, RecedingQP
 from wavess.controllers.mpc.schedule import Schedule
 from wavess.controllers.mpc.terminal import cost_to_go
+from wavess.wec.device import Wec
 from wavess.wec.dynamics import Dynamics
 
 _UNLIMITED = 1e30  # DAQP's infinity
@@ -28,7 +30,12 @@ class _Limit(NamedTuple):
 
 
 class Planner:
-    """Find the moves, given the known vector [x, w, last command]; see `Condensed` for x and w."""
+    """Find the moves, given the known vector [x, w, last command]; see `Condensed` for x and w.
+
+    The plan counts on the drag and buoyancy of `nonlinear`, if that device is given.
+    """
+
+    _linearisation: Linearisation | None = None
 
     def __init__(
         self,
@@ -41,6 +48,7 @@ class Planner:
         loss: Array,
         smoothing: float,
         terminal_cost: bool,
+        nonlinear: Wec | None,
     ) -> None:
         inertia, ptos, moves = dynamics.inertia, dynamics.ptos, schedule.moves
         omega = np.maximum(dynamics.frequency, np.pi / schedule.lengths.sum())
@@ -76,9 +84,10 @@ class Planner:
                 "the plant is not passive: some PTO force draws energy from still water, so the "
                 "MPC has no optimum. Use a Wec's own plant, or raise loss or smoothing."
             )
+        final = np.vstack([rows(matrices.final_state), command[-ptos:]])
+        value = np.zeros((len(final), len(final)))
         if terminal_cost:
-            final = np.vstack([rows(matrices.final_state), command[-ptos:]])
-            gradient = _with_terminal_cost(
+            gradient, value = _with_terminal_cost(
                 gradient, final, lambda: cost_to_go(dynamics, omega, efficiency, loss, price)
             )
         self._gradient = gradient[:, size:] / energy
@@ -102,22 +111,60 @@ class Planner:
             velocity = rows(matrices.mean_velocity) * balance / np.sqrt(energy)
             self._conversion = ConversionLoss(force, velocity, efficiency, schedule)
 
+        if nonlinear is not None and matrices.motion is not None:
+            states, samples = matrices.cost.state.shape[1], matrices.cost.preview.shape[1]
+            preview = slice(states, states + samples)
+            self._linearisation = Linearisation(
+                nonlinear, schedule, rows(matrices.motion), preview, energy
+            )
+            # The Lagrangian's gradient in the preview, as rows on [plan, known, multipliers].
+            terminal = 2 * final[:, size:][:, preview].T @ value @ final[:, size:] / energy
+            self._prices = np.hstack(
+                [self._gradient[:, preview].T, terminal, self._offset[:, preview].T]
+            )
+
     def reset(self) -> None:
         """Forget the last plan."""
         self.qp.reset()
-        if self._conversion:
-            self._conversion.reset()
+        for part in filter(None, (self._conversion, self._linearisation)):
+            part.reset()
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        """Return the constants of a step."""
+        found = {"unit": self._unit, "gradient": self._gradient, "offset": self._offset}
+        if self._linearisation:
+            found["prices"] = self._prices
+        parts = {"qp": self.qp, "conversion": self._conversion, "nonlinear": self._linearisation}
+        for prefix, part in parts.items():
+            if part is not None:
+                found |= {f"{prefix}_{name}": each for name, each in part.arrays().items()}
+        return found
 
     def solve(self, known: Array) -> tuple[Array, Outcome]:
-        """Return the commands, in N, move by move; they mean nothing if the outcome is "failed"."""
-        gradient, offset = self._gradient @ known, self._offset @ known
-        if self._conversion is None:
-            plan, outcome = self.qp.solve(gradient, offset)
-        else:
-            added, slope = self._conversion.quadratic(known)
-            plan, outcome = self.qp.solve(gradient + slope, offset, added)
-            if outcome != "failed":
-                self._conversion.follow(plan, known)
+        """Return the commands, in N, move by move; they mean nothing if the outcome is "failed".
+
+        The nonlinear forces are added to the preview in `known`.
+        """
+        conversion, linearisation = self._conversion, self._linearisation
+        added, slope = linearisation.expand(known) if linearisation else (None, 0.0)
+        gradient = self._gradient @ known + slope
+        if conversion:
+            bound, slope = conversion.quadratic(known)
+            added, gradient = bound if added is None else added + bound, gradient + slope
+        plan, outcome = self.qp.solve(gradient, self._offset @ known, added)
+        if outcome == "failed":
+            if linearisation:
+                linearisation.reset()
+            return plan, outcome
+        solution = np.concatenate([plan, known])
+        if linearisation:
+            prices = self._prices @ np.concatenate([solution, np.asarray(self.qp.multipliers)])
+            if conversion:
+                first = len(plan) + linearisation.preview.start
+                prices += conversion.gradient(solution, slice(first, first + len(prices)))
+            linearisation.follow(plan, prices)
+        if conversion:
+            conversion.follow(solution)
         return self._unit * plan, outcome
 
 
@@ -138,13 +185,17 @@ def _is_convex(gradient: Array) -> bool:
     return bool(np.linalg.eigvalsh(gradient[:, : len(gradient)])[0] > 0)
 
 
-def _with_terminal_cost(gradient: Array, final: Array, value: Callable[[], Array]) -> Array:
+def _with_terminal_cost(
+    gradient: Array, final: Array, solve: Callable[[], Array]
+) -> tuple[Array, Array]:
+    """Return the gradient with the `final` state's value in it, and the matrix of that value."""
     with suppress(np.linalg.LinAlgError):
-        whole = gradient + 2 * final[:, : len(gradient)].T @ value() @ final
+        value = solve()
+        whole = gradient + 2 * final[:, : len(gradient)].T @ value @ final
         if _is_convex(whole):
-            return whole
+            return whole, value
     warn(
         "the plant is not passive over times longer than the horizon, so the plan has no terminal "
         "cost. Use a Wec's own plant, raise loss, or pass terminal_cost=False."
     )
-    return gradient
+    return gradient, np.zeros((len(final), len(final)))

@@ -20,7 +20,8 @@ class RecedingQP:
 
     `soft` marks the bounds that yield when they cannot be met. The constraints come in groups of
     ``len(hessian)``, in each of which ``successor[i]`` is the one that a step later stands
-    where i does. H is factorised once, unless `solve` is given something to add to it.
+    where i does. H is factorised again only when `solve` is given a new array to add to it.
+    `multipliers` are the last solution's, positive on an upper bound.
     """
 
     def __init__(
@@ -33,12 +34,20 @@ class RecedingQP:
         self.reset()
 
     def __getstate__(self) -> dict[str, object]:
-        return {**vars(self), "_solver": None}  # a C workspace; the copy makes its own
+        return {**vars(self), "_solver": None, "_added": None}  # a copy makes its own workspace
 
     def reset(self) -> None:
         """Start the next solve cold."""
         self._solver: daqp.Model | None = None
         self._guess = self._flags
+        self._added: Array | None = None
+        self.multipliers: Array | None = None
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        """Return the constants of a step."""
+        problem = {"hessian": self.hessian, "rows": self.rows, "bound": self.bound}
+        soft = {"soft": self._flags > 0, "price": np.array(_PRICE), "give": np.array(_GIVE)}
+        return problem | soft | {"successor": self._one_step_on}
 
     def solve(
         self, gradient: Array, offset: Array, added: Array | None = None
@@ -54,17 +63,19 @@ class RecedingQP:
     ) -> tuple[Array, Outcome]:
         solver = self._solver = self._solver or self._set_up()
         refused = solver.update(
-            H=None if added is None else self.hessian + added,
+            H=None if added is None or added is self._added else self.hessian + added,
             f=gradient,
             bupper=self.bound - offset,
             blower=-self.bound - offset,
             sense=self._guess.copy(),
         )
+        self._added = added
         solution, _, flag, info = solver.solve()
         if refused < 0 or flag not in _OUTCOMES or not np.isfinite(solution).all():
             self.reset()
             return solution, "failed"
         # What binds at step k + 1 of this plan will bind at step k of the next.
+        self.multipliers = info["lam"]
         multipliers = info["lam"][self._one_step_on]
         binding = _ACTIVE * (multipliers != 0) + _LOWER * (multipliers < 0)
         self._guess = self._flags + binding.astype(np.intc)

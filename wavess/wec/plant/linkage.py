@@ -98,6 +98,18 @@ class Linkage:
         _, cosine, sine = self.squared_length
         return (sine * np.cos(angle) - cosine * np.sin(angle)) / (2 * self._length(angle))
 
+    def reach(self, stroke: ArrayLike) -> Array:
+        """Return how far the body may turn either way within a stroke, in rad.
+
+        Parameters
+        ----------
+        stroke : array_like
+            The limit on the stroke, either way, in m.
+        """
+        angles = np.linspace(0, np.pi, 2000)
+        longer = np.abs(self.stroke([angles, -angles])).max(axis=0)
+        return np.interp(np.asarray(stroke, float), np.maximum.accumulate(longer), angles)
+
     def _length(self, angle: ArrayLike) -> Array:
         mean, cosine, sine = self.squared_length
         return np.sqrt(mean + cosine * np.cos(angle) + sine * np.sin(angle))

@@ -10,6 +10,7 @@ from wavess.controllers.decentralised import Decentralised
 from wavess.controllers.latching import Latching
 from wavess.controllers.linear import Damper, FeedForward, Reactive
 from wavess.controllers.mpc.controller import MPC
+from wavess.controllers.preview_controller import PreviewController
 from wavess.controllers.protocol import Controller
 from wavess.io.block_file import SavedBlock, load_block, save_block
 from wavess.io.cases import Case, read_case
@@ -35,10 +36,13 @@ from wavess.prediction.reflection import Reflection
 from wavess.prediction.result import Components, Prediction, nrmse
 from wavess.preview.design import force_preview
 from wavess.preview.forecaster import Forecaster
+from wavess.preview.sensors import Sensors
+from wavess.preview.settings import PreviewDesign
 from wavess.simulation.closed_loop import closed_loop
-from wavess.simulation.linear_loop import linear_loop
+from wavess.simulation.linear_loop import linear_loop, loop_blocks
 from wavess.simulation.orders.study import PreviewStudy
 from wavess.simulation.result import LoopResult, Violation
+from wavess.simulation.scenario import Scenario
 from wavess.simulation.sweeps.result import SweepResult
 from wavess.simulation.sweeps.sweep import sweep
 from wavess.waves.dispersion import (
@@ -65,6 +69,8 @@ from wavess.wec.hydro import Hydro
 from wavess.wec.own_waves import OwnWaves
 from wavess.wec.plant.linkage import Linkage
 from wavess.wec.plant.parts import Buoyancy, Drag
+from wavess.wec.pto.settings import Pto
+from wavess.wec.truth.device import TrueDevice
 
 __version__ = "0.3.0"
 
@@ -96,8 +102,11 @@ __all__ = [
     "Point",
     "Prediction",
     "PredictionMatrices",
+    "PreviewController",
+    "PreviewDesign",
     "PreviewStudy",
     "Propagation",
+    "Pto",
     "Reactive",
     "Records",
     "Reduction",
@@ -105,13 +114,16 @@ __all__ = [
     "RegularWave",
     "Response",
     "SavedBlock",
+    "Scenario",
     "Sea",
     "SeaFit",
+    "Sensors",
     "Spectra",
     "Spectrum",
     "Stepper",
     "SweepResult",
     "SweepStore",
+    "TrueDevice",
     "Violation",
     "Water",
     "WaveField",
@@ -137,6 +149,7 @@ __all__ = [
     "jonswap",
     "linear_loop",
     "load_block",
+    "loop_blocks",
     "modal_form",
     "non_causality",
     "nrmse",

@@ -90,6 +90,13 @@ def choice(name: str, value: object, options: Collection[str]) -> str:
     return value
 
 
+def flag(name: str, value: object) -> bool:
+    """Return `value` if it is true or false."""
+    if not isinstance(value, bool | np.bool_ | int) or value not in (0, 1):
+        raise ValueError(f"{name} must be True or False, not {shown(value)}.")
+    return bool(value)
+
+
 def real_array(name: str, values: ArrayLike, *, finite: bool = True) -> Array:
     """Return `values` as a float array; masked entries become NaN, which `finite` refuses."""
     try:

@@ -295,7 +295,7 @@ def test_each_device_may_have_its_own_controller(read):
         ("at = 10.0", "at = 500.0", "wec.at: the target at 500 m is outside the gauge pair"),
         ('"convolution"', '"oracle"', "predictor.method must be one of"),
         ('"convolution"', '"convolution"\norder = 0', "predictor.order must be 1 or more"),
-        ('"convolution"', '"kalman"\norder = 99999', "predictor.order: order is 99999"),
+        ('"convolution"', '"fused"\nmodel_error = 5', "predictor: model_error is a share"),
         ('"mpc"', '"pid"', "controller.kind must be one of"),
         ("horizon = 8.0", "horizon = 0.5", "controller: horizon is 0.5 s, under two steps"),
         ("4e5", "-4e5", "controller.max_force must be above 0"),

@@ -1,9 +1,9 @@
-"""What a controller is, and how a `control.StateSpace` becomes one."""
+"""What a controller is, and how a python-control system becomes one."""
 
 import math
 import re
 from collections.abc import Mapping
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeAlias
 
 import control
 import numpy as np
@@ -11,9 +11,8 @@ from numpy.typing import ArrayLike
 
 from wavess._checks import check_horizon, real_array, shown
 from wavess._types import Array
-from wavess.lti.blocks import indexed
 from wavess.lti.running.stepper import Stepper
-from wavess.preview.signals import preview_labels
+from wavess.preview.signals import preview_labels, sensor_labels
 from wavess.wec.device import Wec
 
 
@@ -34,12 +33,8 @@ class Controller(Protocol):
         ``horizon`` and ``preview_steps`` count these steps.
     ``limits``
         A mapping from "force", "force_rate", "stroke" or "velocity" to the limit to report against.
-    ``loss``
-        PTO loss per force squared, in W/N^2, to report the net power.
-    ``efficiency``
-        Of each PTO, to report the electrical power.
-    ``delay``, ``actuator``
-        The PTO that it was designed for, as for `MPC`. A run has that PTO unless told otherwise.
+    ``efficiency``, ``loss``, ``delay``, ``actuator``
+        The PTO that it was designed for, as for `Pto`. A run has that PTO unless told otherwise.
     ``wec``
         The device that it was designed for, which a fused preview is then designed for too.
     ``uses_state_of(wec)``
@@ -67,6 +62,9 @@ class Controller(Protocol):
         """
 
 
+AnyController: TypeAlias = Controller | control.NonlinearIOSystem
+
+
 def signal(name: str, values: ArrayLike, *shape: int) -> Array:
     """Return finite `values`, given flat or in `shape`, as a vector."""
     array = np.asarray(values)
@@ -88,55 +86,75 @@ def preview_columns(f_exc: ArrayLike, dofs: int, steps: np.ndarray | None) -> Ar
 
 def controller_inputs(dofs: int, horizon: int | None) -> list[str]:
     """Return the labels of everything that a controller sees, in the order of `step`."""
-    return [*indexed("position", dofs), *indexed("velocity", dofs), *preview_labels(dofs, horizon)]
+    return sensor_labels(0, dofs) + preview_labels(dofs, horizon)
 
 
-class BlockController:
-    """A StateSpace whose input labels say which signals it wants."""
+class SystemController:
+    """A python-control system whose input labels say which signals it wants."""
 
-    def __init__(self, system: control.StateSpace, dofs: int, dt: float) -> None:
-        if system.nstates and system.dt == 0:
+    def __init__(self, system: control.NonlinearIOSystem, dofs: int, dt: float) -> None:
+        if not isinstance(system, control.StateSpace):
+            if system.nstates and not system.dt:
+                raise ValueError(
+                    f"the controller is a continuous nlsys. Give it dt={dt:g}, and an update "
+                    "function that returns the next state."
+                )
+        elif system.nstates and system.dt == 0:
             system = system.sample(dt, method="tustin")
         elif not system.dt or system.dt is True:  # a gain, or a step that was left open
             system = control.StateSpace(
                 *control.ssdata(system), dt, inputs=system.input_labels, name="controller"
             )
-        self.system, self.dt = system, system.dt
-        self.horizon, self.wanted = _find_inputs(system.input_labels, dofs)
+        self.system, self.dt = system, system.dt if system.dt and system.dt is not True else dt
+        self.horizon, self.gauges, self.wanted = _find_inputs(system.input_labels, dofs)
         self.reset()
 
     def reset(self) -> None:
-        self._stepper = Stepper(self.system)
+        self._stepper = (
+            Stepper(self.system) if isinstance(self.system, control.StateSpace) else None
+        )
+        self._state, self._steps = np.zeros(self.system.nstates or 0), 0
 
-    def step(self, position: Array, velocity: Array, f_exc: Array) -> Array:
-        return self._stepper.step(np.concatenate([position, velocity, f_exc.ravel()])[self.wanted])
+    def step(self, position: Array, velocity: Array, f_exc: Array, gauges: ArrayLike = ()) -> Array:
+        inputs = np.concatenate([position, velocity, f_exc.ravel(), gauges])[self.wanted]
+        if self._stepper is not None:
+            return self._stepper.step(inputs)
+        time, self._steps = self._steps * self.dt, self._steps + 1
+        force = self.system.output(time, self._state, inputs)
+        if self._state.size:
+            self._state = self.system.dynamics(time, self._state, inputs)
+        return force
 
 
-def _find_inputs(labels: list[str], dofs: int) -> tuple[int | None, list[int]]:
-    """Return the horizon that `labels` need and the place of each among `controller_inputs`."""
-    name = "f_exc" if dofs == 1 else r"f_exc_\d+"
-    steps = [int(found[1]) for each in labels if (found := re.fullmatch(rf"{name}\[(\d+)]", each))]
+def _find_inputs(labels: list[str], dofs: int) -> tuple[int | None, int, list[int]]:
+    """Return the horizon and the gauges that `labels` need, and the place of each in `step`."""
+
+    def numbers(name: str) -> list[int]:
+        return [int(hit[1]) for each in labels if (hit := re.fullmatch(rf"{name}\[(\d+)]", each))]
+
+    steps = numbers("f_exc" if dofs == 1 else r"f_exc_\d+")
     horizon = check_horizon(max([*steps, 1])) if steps else None
     if horizon is None and any(label.startswith("f_exc") for label in labels):
         horizon = 0
-    offered = controller_inputs(dofs, horizon)
+    gauges = max(numbers("gauge"), default=-1) + 1
+    offered = controller_inputs(dofs, horizon) + sensor_labels(gauges, 0)
     for label in labels:
         if label not in offered:
             raise ValueError(
                 f"the controller has the input {label!r}, which the loop cannot supply. Label its "
                 f"inputs from {', '.join(controller_inputs(dofs, 1))} and so on ahead."
             )
-    return horizon, [offered.index(label) for label in labels]
+    return horizon, gauges, [offered.index(label) for label in labels]
 
 
-def as_controller(controller: Controller | control.StateSpace, dofs: int, dt: float) -> Controller:
+def as_controller(controller: AnyController, dofs: int, dt: float) -> Controller:
     """Return something to step at `dt`, or say why `controller` does not fit."""
-    if isinstance(controller, control.StateSpace):
-        controller = BlockController(controller, dofs, dt)
+    if isinstance(controller, control.NonlinearIOSystem):
+        controller = SystemController(controller, dofs, dt)
     if isinstance(controller, type) or not callable(getattr(controller, "step", None)):
         raise ValueError(
-            "controller must be a control.StateSpace or an object with the method "
-            f"step(position, velocity, f_exc), not {shown(controller)}."
+            "controller must be a control.StateSpace, a discrete control.nlsys, or an object with "
+            f"the method step(position, velocity, f_exc), not {shown(controller)}."
         )
     designed = getattr(controller, "dt", None) or dt
     if not math.isclose(designed, dt):
@@ -147,6 +165,26 @@ def as_controller(controller: Controller | control.StateSpace, dofs: int, dt: fl
     for name in ("limits", "outcomes"):
         mapping_of(controller, name)
     return controller
+
+
+def fit_controller(controller: AnyController, dofs: int, dt: float) -> tuple[Controller, int]:
+    """Return something to step, and how many samples of `dt` each of its steps lasts."""
+    # A python-control system keeps that library's rule that joined systems share one dt.
+    is_system = isinstance(controller, control.InputOutputSystem)
+    own = dt if is_system else getattr(controller, "dt", None) or dt
+    stride = max(round(own / dt), 1)
+    if not math.isclose(own, stride * dt):
+        raise ValueError(
+            f"the controller was designed for dt = {own:g} s, which is not a whole number of the "
+            f"gauges' samples of {dt:g} s. Give it dt = {stride * dt:g}, or sample faster."
+        )
+    return as_controller(controller, dofs, stride * dt), stride
+
+
+def model_of(controller: Controller, wec: Wec) -> Wec:
+    """Return the device that the controller was designed for, if it tells, or else `wec`."""
+    own = getattr(controller, "wec", None)
+    return own if isinstance(own, Wec) and own.pto.shape == wec.pto.shape else wec
 
 
 def mapping_of(controller: Controller, name: str) -> Mapping[str, Any]:

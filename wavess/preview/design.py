@@ -1,26 +1,26 @@
 """Designing the predictor from what is measured to the excitation force over a horizon."""
 
+from __future__ import annotations
+
 import math
-from typing import Any, TypeAlias
 
 import control
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
 
-from wavess._checks import check_horizon, choice
+from wavess._checks import check_horizon, choice, warn, whole
 from wavess._types import Array
-from wavess.analysis.reduction.study import balanced_truncation
+from wavess.analysis.reduction.study import OrderStudy
 from wavess.lti.blocks import block, matrices
 from wavess.prediction.array import GaugeArray, check_array, check_noise
 from wavess.prediction.convolution.model import ConvolutionModel
 from wavess.prediction.kalman.model import KalmanModel
 from wavess.prediction.model import WaveModel
-from wavess.preview.fusion import CLEAN_SENSOR, Fusion, Site
-from wavess.preview.model_error import band_covariances, check_model_error
-from wavess.preview.provenance import check_aim, check_purpose, describe, describe_plant
+from wavess.preview.fusion import CLEAN_SENSOR, Fusion, Site, at_most
+from wavess.preview.model_error import MODEL_ERROR, band_covariances, check_model_error
+from wavess.preview.provenance import check_aim, check_provenance, describe, describe_plant
 from wavess.preview.sensors import check_motion_noise
-from wavess.preview.signals import preview_labels
 from wavess.waves.places import Place
 from wavess.waves.response import Response
 from wavess.waves.seas.sea import Sea
@@ -29,11 +29,6 @@ from wavess.wec.device import Wec
 
 MODELS = ("kalman", "convolution")
 DESIGNS = (*MODELS, "fused")
-METHODS = (*DESIGNS, "autoregressive", "perfect")
-
-MODEL_ERROR = 0.1
-
-Predictor: TypeAlias = str | WaveModel | control.StateSpace
 
 
 def force_preview(
@@ -41,7 +36,7 @@ def force_preview(
     array: GaugeArray,
     *,
     horizon: int,
-    predictor: str | WaveModel = "kalman",
+    predictor: str | WaveModel | None = None,
     sea: SeaState | None = None,
     noise: ArrayLike = 0.0,
     order: int | None = None,
@@ -53,7 +48,7 @@ def force_preview(
 ) -> control.StateSpace:
     """Return the block from the sensors to the excitation force, now and ahead, in N.
 
-    The inputs are ``gauge[i]``. With `motion_noise` they go on with ``position``, ``velocity`` and
+    The inputs are ``gauge[i]``. A fused preview's go on with ``position``, ``velocity`` and
     ``f_pto``, the force that was held over the step which has just ended, and the block is the
     Kalman filter of the sea and the device together::
 
@@ -72,16 +67,17 @@ def force_preview(
         The gauges. With `motion_noise` it may be empty.
     horizon : int
         Steps to look ahead.
-    predictor : {"kalman", "fused", "convolution"} or model
-        "fused" is "kalman" with the motion as a sensor, by default an exact one. "convolution" is
-        the paper's model on the two outer gauges. A model of your own, on any of the gauges, is
-        retargeted to the force at `at`; a `KalmanModel` also lends its design to a fused preview.
+    predictor : {"kalman", "fused", "convolution"} or model, optional
+        "kalman" reads the gauges alone, and "fused" the device's motion too; the default is
+        "fused" if there is a `motion_noise`. "convolution" is the paper's model on the two outer
+        gauges. A model of your own, on any of the gauges, is retargeted to the force at `at`. With
+        `motion_noise`, a `KalmanModel` gives a fused preview for its own sea and noise.
     sea : Sea, WaveSystem, Spectrum or RegularWave, optional
         What the filter is designed for, and where a reduction spends its states.
     noise : float or array_like
         The gauge noise that it is designed for, in m. Zero stands for 1 % of the sea's rms.
     order : int, optional
-        Reduce the block to this many states.
+        Reduce the block to at most this many states.
     at : float or Point
         The device's position, in m.
     motion_noise : (float, float), optional
@@ -109,8 +105,16 @@ def force_preview(
     """
     wec, horizon, array = check_wec(wec), check_horizon(horizon), check_array(array)
     model_error = check_model_error(model_error)
+    if order is not None:
+        whole("order", order)
+    if predictor is None:
+        predictor = "kalman" if motion_noise is None else "fused"
     if not isinstance(predictor, WaveModel):
-        choice("predictor", predictor, DESIGNS)
+        if choice("predictor", predictor, DESIGNS) == "kalman" and motion_noise is not None:
+            warn(
+                'with motion_noise this block is the "fused" preview, but in closed_loop "kalman" '
+                'reads the gauges alone. Say predictor="fused", or leave out motion_noise.'
+            )
     else:
         check_aim(predictor, at)
     if predictor == "fused" and motion_noise is None:
@@ -118,17 +122,17 @@ def force_preview(
     if motion_noise is None and (state or not len(array)):
         need = "state=True" if state else "with no gauges, a preview"
         raise ValueError(f"{need} needs the device's motion as a sensor. Give motion_noise.")
-    purpose = describe(wec, array, at)
+    built_for = describe(wec, array, at)
 
     if motion_noise is None and not device_waves:
         model = force_model(wec, array, predictor, sea=sea, noise=noise, at=at)
-        check_purpose(predictor, wec, array, at=at)
+        check_provenance(predictor, wec, array, at=at)
         designed = model.sea
         if order is None:
             system = model.combined(horizon)
         else:
             weight = designed if sea is None else as_spectra(sea)
-            system = balanced_truncation(model, order=order, weight=weight, horizon=horizon).system
+            system = at_most(order, OrderStudy(model, weight=weight, horizon=horizon))
         chosen = gauges_of(model, array)
     else:
         site, chosen = _site(array, predictor, sea, noise)
@@ -139,7 +143,7 @@ def force_preview(
             system = fusion.block(horizon, state=state)
         else:
             system = fusion.reduced(horizon, order, state=state)
-        purpose |= describe_plant(wec, model_error=model_error, device_waves=bool(device_waves))
+        built_for |= describe_plant(wec, model_error=model_error, device_waves=bool(device_waves))
 
     parts, others = matrices(system), system.input_labels[len(chosen) :]
     chosen = linalg.block_diag(chosen, np.eye(len(others)))
@@ -150,7 +154,9 @@ def force_preview(
         outputs=system.output_labels,
         name="predictor",
     )
-    preview.parameters = {"built_for": purpose} | ({"sea": designed.parameters} if designed else {})
+    preview.parameters = {"built_for": built_for} | (
+        {"sea": designed.parameters} if designed else {}
+    )
     return preview
 
 
@@ -176,43 +182,6 @@ def force_model(
         return ConvolutionModel(outer, at=targets)
     site, _ = _site(array, predictor, sea, noise)
     return KalmanModel(array, at=targets, sea=site.sea, noise=site.noise)
-
-
-def design_predictor(
-    wec: Wec,
-    array: GaugeArray,
-    predictor: Predictor,
-    *,
-    horizon: int,
-    sea: SeaState | None,
-    noise: ArrayLike,
-    order: int | None,
-    at: Place,
-    motion_noise: ArrayLike | None = None,
-    model_error: float | None = None,
-    device_waves: bool = False,
-    state: bool = False,
-) -> Predictor:
-    """Return a baseline's name, a block, or a model that runs with no dense matrix.
-
-    Only "fused" is designed for the motion and the device's waves.
-    """
-    predictor = getattr(predictor, "system", predictor)  # of a reduction, or a loaded block
-    if not isinstance(predictor, control.StateSpace | WaveModel):
-        choice("predictor, if not a model or a StateSpace,", predictor, METHODS)
-    if not (isinstance(predictor, WaveModel) or predictor in DESIGNS):
-        if order is not None:
-            raise ValueError(
-                "order reduces a Kalman, fused or convolution predictor only. Leave it out."
-            )
-        return predictor
-    options: dict[str, Any] = {"sea": sea, "noise": noise, "at": at}
-    if predictor == "fused":
-        options |= {"motion_noise": motion_noise, "device_waves": device_waves, "state": state}
-        options["model_error"] = MODEL_ERROR if model_error is None else model_error
-    elif order is None:
-        return force_model(wec, array, predictor, **options)
-    return force_preview(wec, array, horizon=horizon, predictor=predictor, order=order, **options)
 
 
 def _site(
@@ -243,28 +212,6 @@ def _rms(sensor: Response, sea: Sea, array: GaugeArray) -> float:
     if sensor.is_elevation:
         return sea.hs / 4
     return math.sqrt(band_covariances([sensor], sea, array.water)[1].sum().real)
-
-
-def preview_rows(predictor: control.StateSpace, dofs: int, horizon: int, dt: float) -> list[int]:
-    """Return which of a block's outputs make up the preview over `horizon`."""
-    forces = [label for label in predictor.output_labels if not label.startswith("state")]
-    reach = max(len(forces) // dofs - 1, 0)
-    if predictor.output_labels[: len(forces) or None] != preview_labels(dofs, reach):
-        raise ValueError(
-            f"the predictor's outputs must be the force, {preview_labels(dofs, 1)} and so on, not "
-            f"{predictor.output_labels[:3]}. force_preview makes such a block, and "
-            "model.retarget(wec.excitation()) such a model."
-        )
-    if reach < horizon:
-        raise ValueError(
-            f"the controller looks {horizon} steps ahead, the predictor only {reach}. "
-            f"Build it with horizon={horizon}."
-        )
-    if not np.isclose(getattr(predictor, "dt", dt) or 0, dt, atol=0):
-        raise ValueError(
-            f"the predictor has dt = {predictor.dt} but the loop runs at {dt:g} s. Use one dt."
-        )
-    return [dof * (reach + 1) + step for dof in range(dofs) for step in range(horizon + 1)]
 
 
 def check_wec(wec: Wec) -> Wec:

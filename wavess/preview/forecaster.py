@@ -2,25 +2,25 @@
 
 import inspect
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
 import control
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from wavess._checks import shown
 from wavess._types import Array
-from wavess.lti.blocks import indexed
 from wavess.lti.running.stepper import Stepper
-from wavess.preview.design import preview_rows
+from wavess.preview.signals import PreviewSignals
 
 
 class Forecaster(Protocol):
     """Anything with a `step` method can be a loop's ``predictor``; there is nothing to inherit.
 
     It is stepped at every sample of the gauges. A ``step(sample)`` with one parameter, such as
-    that of ``model.forecaster(horizon)``, is given the gauges alone.
+    that of ``model.forecaster(horizon)``, is given the gauges alone, or what its ``input_labels``
+    name.
 
     These members are used where they exist:
 
@@ -57,44 +57,6 @@ class Forecaster(Protocol):
         """
 
 
-@dataclass(frozen=True, eq=False)
-class Demand:
-    """What a controller asks for: the force `ahead` samples on, at every `stride`-th sample."""
-
-    ahead: NDArray[np.intp]
-    stride: int
-    dt: float
-    gauges: int
-    dofs: int
-    ptos: int
-
-    @property
-    def horizon(self) -> int:
-        return int(self.ahead[-1])
-
-    def rows(self, system: control.StateSpace) -> NDArray[np.intp]:
-        """Return which of a block's outputs are asked for."""
-        rows = preview_rows(system, self.dofs, self.horizon, self.dt)
-        return np.reshape(rows, (self.dofs, -1))[:, self.ahead].ravel()
-
-    def columns(self, system: control.StateSpace) -> list[int]:
-        """Return where each of a block's inputs stands among the arguments of `Forecaster.step`."""
-        own = [*indexed("position", self.dofs), *indexed("velocity", self.dofs)]
-        own += indexed("f_pto", self.ptos)
-        gauges = [label for label in system.input_labels if label not in own]
-        if len(gauges) not in {0, self.gauges}:
-            raise ValueError(
-                f"the predictor has {len(gauges)} inputs besides {', '.join(own)}, but there are "
-                f"{self.gauges} gauges. Build it on this array."
-            )
-        numbered = [f"gauge[{i}]" for i in range(len(gauges))]
-        places = numbered if set(gauges) == set(numbered) else gauges
-        return [
-            self.gauges + own.index(label) if label in own else places.index(label)
-            for label in system.input_labels
-        ]
-
-
 class Forecast(NamedTuple):
     """The force that was asked for, (dofs, len(ahead)), and perhaps the plant's state."""
 
@@ -102,11 +64,7 @@ class Forecast(NamedTuple):
     plant_state: Array | None = None
 
 
-class Source(Protocol):
-    """A forecaster as the loop calls it: fitted to a `Demand`, and ready for a run."""
-
-    def __call__(self, gauges: Array, position: Array, velocity: Array, f_pto: Array) -> Forecast:
-        """Take the measurements of one sample."""
+Source = Callable[[Array], Forecast]  # a preview as a loop calls it, with the vector of one sample
 
 
 def is_forecaster(predictor: object) -> bool:
@@ -117,18 +75,17 @@ def is_forecaster(predictor: object) -> bool:
 class SteppedBlock:
     """A StateSpace whose input labels say which measurements it wants."""
 
-    def __init__(self, system: control.StateSpace, demand: Demand) -> None:
-        rows, self._columns = demand.rows(system), np.array(demand.columns(system), dtype=int)
+    def __init__(self, system: control.StateSpace, signals: PreviewSignals) -> None:
+        rows, self._columns = signals.rows(system), signals.columns(system)
         states = [i for i, label in enumerate(system.output_labels) if label.startswith("state")]
         kept = [*rows, *states]
         self._stepper = Stepper(
             control.StateSpace(system.A, system.B, system.C[kept], system.D[kept], system.dt)
         )
-        self._forces, self._dofs = len(rows), demand.dofs
+        self._forces, self._dofs = len(rows), signals.dofs
 
-    def __call__(self, gauges: Array, position: Array, velocity: Array, f_pto: Array) -> Forecast:
-        measured = np.concatenate([gauges, position, velocity, f_pto])
-        outputs = self._stepper.step(measured[self._columns])
+    def __call__(self, sample: Array) -> Forecast:
+        outputs = self._stepper.step(sample[self._columns])
         force, state = outputs[: self._forces], outputs[self._forces :]
         return Forecast(force.reshape(self._dofs, -1), state if state.size else None)
 
@@ -136,46 +93,50 @@ class SteppedBlock:
 class SteppedObject:
     """A `Forecaster`, with its answers checked. `chosen` picks its gauges out of the array's."""
 
-    def __init__(self, forecaster: Any, demand: Demand, chosen: Array | None = None) -> None:
+    def __init__(
+        self, forecaster: Any, signals: PreviewSignals, chosen: Array | None = None
+    ) -> None:
         self._forces: int | None = None
         if hasattr(forecaster, "output_labels"):
-            demand.rows(forecaster)  # or metres would pass for newtons
+            signals.rows(forecaster)  # or metres would pass for newtons
             self._forces = sum(not each.startswith("state") for each in forecaster.output_labels)
-        designed = getattr(forecaster, "dt", None) or demand.dt
-        if not math.isclose(designed, demand.dt):
+        designed = getattr(forecaster, "dt", None) or signals.dt
+        if not math.isclose(designed, signals.dt):
             raise ValueError(
-                f"the predictor has dt = {designed:g} s but the gauges have {demand.dt:g} s. "
+                f"the predictor has dt = {designed:g} s but the gauges have {signals.dt:g} s. "
                 "Use one dt."
             )
-        self._forecaster, self._demand, self._chosen = forecaster, demand, chosen
-        self._arguments = _count_arguments(forecaster)
+        self._forecaster, self._signals, self._chosen = forecaster, signals, chosen
+        ends = np.cumsum([signals.gauges, signals.dofs, signals.dofs, signals.ptos])
+        self._arguments = np.split(np.arange(ends[-1]), ends[:-1])[: _count_arguments(forecaster)]
+        if len(self._arguments) == 1 and hasattr(forecaster, "input_labels"):
+            self._arguments = [signals.columns(forecaster)]
         self._samples = 0
         if hasattr(forecaster, "reset"):
             forecaster.reset()
 
-    def __call__(self, gauges: Array, position: Array, velocity: Array, f_pto: Array) -> Forecast:
+    def __call__(self, sample: Array) -> Forecast:
+        measured = [sample[each] for each in self._arguments]
         if self._chosen is not None:
-            gauges = self._chosen @ gauges
-        # Copies, so that no forecaster can reach later samples or alter the truth.
-        measured = [each.copy() for each in (gauges, position, velocity, f_pto)[: self._arguments]]
+            measured[0] = self._chosen @ measured[0]
         force = self._checked(self._forecaster.step(*measured))
         self._samples += 1
         return Forecast(force, getattr(self._forecaster, "plant_state", None))
 
     def _checked(self, answer: ArrayLike) -> Array:
-        demand, force = self._demand, np.asarray(answer)
+        signals, force = self._signals, np.asarray(answer)
         if self._forces is not None:
             force = force.ravel()[: self._forces]
-        shaped = force.ndim < 2 or force.shape[:-1] == (demand.dofs,)
-        whole = force.size % demand.dofs == 0 and self._forces in {None, force.size}
+        shaped = force.ndim < 2 or force.shape[:-1] == (signals.dofs,)
+        whole = force.size % signals.dofs == 0 and self._forces in {None, force.size}
         if force.dtype.kind in "iuf" and shaped and whole:
-            force = force.reshape(demand.dofs, -1)
-            if force.shape[1] > demand.horizon and np.isfinite(force).all():
-                return force[:, demand.ahead].astype(float)
+            force = force.reshape(signals.dofs, -1)
+            if force.shape[1] > signals.horizon and np.isfinite(force).all():
+                return force[:, signals.ahead].astype(float)
         raise ValueError(
-            f"at t = {self._samples * demand.dt:g} s the predictor returned {shown(answer)}, of "
-            f"shape {np.shape(answer)}. It must give the force now and {demand.horizon} samples "
-            f"ahead: finite values of shape ({demand.dofs}, {demand.horizon + 1})."
+            f"at t = {self._samples * signals.dt:g} s the predictor returned {shown(answer)}, of "
+            f"shape {np.shape(answer)}. It must give the force now and {signals.horizon} samples "
+            f"ahead: finite values of shape ({signals.dofs}, {signals.horizon + 1})."
         )
 
 

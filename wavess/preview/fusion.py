@@ -17,14 +17,14 @@ import numpy as np
 from scipy import linalg
 
 from wavess._types import Array
-from wavess.analysis.reduction.study import balanced_truncation
+from wavess.analysis.reduction.study import OrderStudy
 from wavess.lti.blocks import Matrices, block, indexed, matrices
 from wavess.lti.filtering.process import Label, Process
 from wavess.prediction.array import GaugeArray
 from wavess.prediction.kalman.realisation.sea_process import sea_process
 from wavess.prediction.kalman.sea_filter import SeaFilter
 from wavess.prediction.probes import Probe
-from wavess.preview.model_error import activity, error_force
+from wavess.preview.model_error import error_force, typical_levels
 from wavess.preview.signals import preview_labels
 from wavess.waves.places import Place
 from wavess.waves.propagation import Propagation
@@ -74,7 +74,7 @@ class Fusion:
         array, sea, noise, propagation, follow_to = site
         self._wec, self._dt, dynamics = wec, array.dt, Dynamics.of(wec)
         dofs, gauges = dynamics.dofs, array.sensors
-        self._typical = typical = activity(wec, sea, array.water)
+        self._typical = typical = typical_levels(wec, sea, array.water)
         radiation = None
         if device_waves and gauges:
             own = OwnWaves(wec, gauges, at=at, water=array.water)
@@ -138,7 +138,7 @@ class Fusion:
             sizes = np.append(sizes, spread * np.sqrt(len(rows) / sizes.size) / _STATE_WEIGHT)
         scale = control.ss([], [], [], np.diag(1 / sizes), self._dt)
         full = self.block(horizon, state=state)
-        return balanced_truncation(full, order=order, weight=weight, output_weight=scale).system
+        return at_most(order, OrderStudy(full, weight=weight, output_weight=scale))
 
     def _in_use(self) -> Process:
         """Return the process with ``f_pto`` as noise of a typical size, and a bounded drift."""
@@ -150,6 +150,11 @@ class Fusion:
         tide = np.diag(_TIDE * wander * np.sqrt(2 * leak))[:, wander > 0]
         allowance = np.hstack([loop.allowance_columns, tide])
         return replace(loop, A=loop.A * (1 - leak), allowance=allowance, wander=None)
+
+
+def at_most(order: int, study: OrderStudy) -> control.StateSpace:
+    """Return the study's block with `order` states, or with all that it has."""
+    return study.reduce(order=min(order, study.rank)).system
 
 
 def _state_labels(dynamics: Dynamics) -> list[str]:

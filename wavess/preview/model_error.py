@@ -27,12 +27,14 @@ from wavess.waves.seas.sea import Sea
 from wavess.waves.water import Water
 from wavess.wec.device import Wec
 
+MODEL_ERROR = 0.1
+
 _DETUNING = 0.05  # of the spring and the inertia: the reactance that a real controller leaves
 _LEAST = 0.01  # of the liveliest motion
 _LINES = 120
 
 
-class Activity(NamedTuple):
+class TypicalLevels(NamedTuple):
     """The rms of each wave force, and of each position with `idle` PTOs and under good control."""
 
     f_exc: Array
@@ -58,7 +60,7 @@ def band_covariances(
     return omega, cross_spectra(responses, sea, omega, water) * np.diff(edges)[:, None, None]
 
 
-def activity(wec: Wec, sea: Sea, water: Water) -> Activity:
+def typical_levels(wec: Wec, sea: Sea, water: Water) -> TypicalLevels:
     """Return how much a device does in a sea, about its median `frequency`."""
     omega, forces = band_covariances(wec.excitation(), sea, water)
     if not forces.any():
@@ -78,7 +80,7 @@ def activity(wec: Wec, sea: Sea, water: Water) -> Activity:
         variance = np.einsum("wii->i", gain @ forces @ gain.conj().mT).real * weights
         return np.sqrt(variance.clip(_LEAST**2 * variance.max()) / weights)
 
-    return Activity(
+    return TypicalLevels(
         rms(identity + 0j, 1 / inertia),
         rms(idle, inertia),
         rms(idle @ (identity + wec.pto @ f_pto), inertia),
@@ -86,7 +88,7 @@ def activity(wec: Wec, sea: Sea, water: Water) -> Activity:
     )
 
 
-def error_force(wec: Wec, typical: Activity, model_error: float, dt: float) -> Matrices:
+def error_force(wec: Wec, typical: TypicalLevels, model_error: float, dt: float) -> Matrices:
     """Return the filter from unit white noise to that force on each degree of freedom."""
     mass, stiffness, corner = _inertia(wec), np.diag(wec.stiffness), typical.frequency
     # The states are x and its rate, in units of their rms and of `corner` times that.

@@ -14,7 +14,7 @@ from wavess.waves.response import PROGRESSIVE, Response
 from wavess.waves.water import Water
 from wavess.wec.device import Wec
 
-Purpose = dict[str, Any]
+Provenance = dict[str, Any]
 
 _PHASE = 0.03  # rad at a typical frequency: a smaller shift of a place does no harm
 _OTHER_FORCE = 0.1  # two solvers, or two meshes, agree on one hull far better than this
@@ -22,18 +22,18 @@ _SAME_MODEL = 0.01
 _SAMPLES = 8
 
 
-def purpose_of(predictor: object) -> Purpose | None:
+def provenance_of(predictor: object) -> Provenance | None:
     """Return what a block was built for, if it tells."""
     parameters = getattr(predictor, "parameters", None)
     return parameters.get("built_for") if isinstance(parameters, dict) else None
 
 
-def describe(wec: Wec, array: GaugeArray, at: Place) -> Purpose:
+def describe(wec: Wec, array: GaugeArray, at: Place) -> Provenance:
     """Return the site and the device's wave force in plain numbers, to keep with a block."""
     return _describe(wec.excitation(at), array, _frequencies(wec))
 
 
-def describe_plant(wec: Wec, *, model_error: float, device_waves: bool) -> Purpose:
+def describe_plant(wec: Wec, *, model_error: float, device_waves: bool) -> Provenance:
     """Return what a preview adds to that if it holds a model of the device's motion."""
     return {
         "mass": np.diag(wec.mass).tolist(),
@@ -47,11 +47,11 @@ def describe_plant(wec: Wec, *, model_error: float, device_waves: bool) -> Purpo
 
 def holds_state_of(predictor: object, wec: Wec) -> bool:
     """Return whether any state that `predictor` gives may be taken for that of ``wec.plant()``."""
-    stated = (purpose_of(predictor) or {}).get("coordinates")
+    stated = (provenance_of(predictor) or {}).get("coordinates")
     return stated is None or np.allclose(stated, _coordinates(wec), rtol=1e-6, atol=0)
 
 
-def check_purpose(
+def check_provenance(
     predictor: object, wec: Wec, array: GaugeArray, *, at: Place, device_waves: bool = False
 ) -> None:
     """Warn if a block or a model of the force was built for another site or device."""
@@ -62,7 +62,7 @@ def check_purpose(
             return
         array = predictor.array
         theirs = _describe(predictor.targets, array, _frequencies(wec))
-    elif (stated := purpose_of(predictor)) is not None:
+    elif (stated := provenance_of(predictor)) is not None:
         theirs = stated
     else:
         return
@@ -88,7 +88,7 @@ def check_aim(model: WaveModel, at: Place) -> None:
         )
 
 
-def _describe(targets: Sequence[Response], array: GaugeArray, omega: Array) -> Purpose:
+def _describe(targets: Sequence[Response], array: GaugeArray, omega: Array) -> Provenance:
     force = _force(targets, omega)
     return {
         "places": coordinates(each.place for each in targets).tolist(),
@@ -120,7 +120,7 @@ def _force(targets: Sequence[Response], omega: Array) -> ComplexArray:
     return np.array([each.gain(omega, PROGRESSIVE) for each in targets])
 
 
-def _other_site(theirs: Purpose, ours: Purpose) -> Iterator[str]:
+def _other_site(theirs: Provenance, ours: Provenance) -> Iterator[str]:
     omega = theirs["omega"][_SAMPLES // 2]
     k, our_k = (Water(s["depth"], s["gravity"]).wave_number(omega) for s in (theirs, ours))
     pairs = [("the force at", "it acts at", "places", "Set at, or build it for this place.")]
@@ -143,7 +143,7 @@ def _other_site(theirs: Purpose, ours: Purpose) -> Iterator[str]:
         )
 
 
-def _other_force(theirs: Purpose, force: ComplexArray) -> Iterator[str]:
+def _other_force(theirs: Provenance, force: ComplexArray) -> Iterator[str]:
     real, imag = np.array(theirs["force"])
     size = np.maximum(*np.linalg.norm([force, real + 1j * imag], axis=2))
     change = np.linalg.norm(force - real - 1j * imag, axis=1) / size.clip(1e-3 * size.max())
@@ -154,7 +154,7 @@ def _other_force(theirs: Purpose, force: ComplexArray) -> Iterator[str]:
         )
 
 
-def _other_plant(theirs: Purpose, wec: Wec, device_waves: bool) -> Iterator[str]:
+def _other_plant(theirs: Provenance, wec: Wec, device_waves: bool) -> Iterator[str]:
     ours = describe_plant(wec, model_error=0.0, device_waves=device_waves)
     for name in ("mass", "stiffness"):
         size = np.maximum(theirs[name], ours[name]).clip(1e-300)

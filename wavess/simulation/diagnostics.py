@@ -1,21 +1,24 @@
 """What a run must not pass over in silence: divergence, and figures that cannot be believed."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from wavess._checks import warn
 from wavess._types import Array
+from wavess.prediction.array import GaugeArray
 from wavess.simulation.energy import mean_frequency, stored_energy
 from wavess.simulation.result import LoopResult
 from wavess.waves.field import WaveField
 from wavess.wec.device import Wec
 from wavess.wec.dofs import is_rotation, motion_of
+from wavess.wec.truth.plant import TruePlant
 
 _SEA_WATER = 1025.0  # kg/m^3
 _TOLERATED_EXCESS = 0.05
-_STORED_SHARE = 0.2
+_MISLEADING_SHARE = 0.2
 _POOR_FORECAST = 0.5  # NRMSE; buoys that are designed for a spread sea leave about 0.4
 _PAPERS = "ConvolutionModel"
 _FOR_THE_PLANE = 'Design a "kalman" or "fused" predictor for the sea\'s headings and spread.'
@@ -59,6 +62,44 @@ class DivergenceWatch:
         )
 
 
+def check_truth(wec: Wec, plant: TruePlant, array: GaugeArray, f_exc: Array) -> None:
+    """Warn of a true plant that hides its actuator, or of coefficients for other water."""
+    if plant.hides_actuator:
+        warn(
+            "in this plant f_pto does not act on the body at once and in full, so the power, "
+            "which is computed from f_pto, will be wrong. Give a lag or a delay apart from "
+            "the plant, as actuator= or delay=."
+        )
+    hydro = wec.hydro
+    if hydro.depth is None or not f_exc.any():
+        return
+    omega = mean_frequency(f_exc, array.dt)
+    theirs = replace(array.water, depth=hydro.depth, gravity=hydro.gravity).wave_number(omega)
+    change = abs(theirs / array.water.wave_number(omega) - 1)
+    if change > 0.05:
+        warn(
+            f"the device's coefficients are for a depth of {hydro.depth:g} m, but the site has "
+            f"{array.depth:g} m. That changes these waves' length by {change:.0%}, over 5%. Use "
+            "coefficients for this depth."
+        )
+
+
+def warn_of_early_means(run: LoopResult, waves: WaveField, x: float) -> None:
+    """Warn if waves that start from still water reach the device at `x` well after ``settle``."""
+    arrival = 0.0
+    for position, profile, lead in waves.makers.values():
+        onset = (np.argmax(np.abs(profile) > profile.std()) - lead) * run.dt
+        omega = mean_frequency(profile, run.dt)
+        arrival = max(arrival, onset + waves.water.travel_time(abs(x - position), omega))
+    calm = (arrival - run.settle) / (run.time.size * run.dt - run.settle)
+    if calm > _MISLEADING_SHARE:
+        warn(
+            f"the means begin at {run.settle:g} s, before the waves have arrived: they start from "
+            f"still water and need about {arrival:.0f} s, so {min(calm, 1):.0%} of the means' time "
+            "is calm. Raise settle to that, or run for longer."
+        )
+
+
 def warn_of_misleading_figures(run: LoopResult, wec: Wec) -> None:
     """Warn of each figure of a finished run that would mislead."""
     for name, violation in run.violations.items():
@@ -90,7 +131,7 @@ def _warn_of_power(run: LoopResult) -> None:
             f"run can pass; the device's stored energy changed by {stored}. Run for longer, raise "
             "settle, or limit the stroke."
         )
-    elif abs(run.stored_power) > _STORED_SHARE * max(abs(run.mean_power), _usual_power(run)):
+    elif abs(run.stored_power) > _MISLEADING_SHARE * max(abs(run.mean_power), _usual_power(run)):
         warn(
             f"the device's stored energy changed by {stored} on average, beside a mean power of "
             f"{run.mean_power:.3g} W, so that mean depends on where the run ends. Run for longer, "
@@ -109,7 +150,7 @@ def _usual_power(run: LoopResult) -> float:
         return run.power_limit / 2
     # A mean from rest is known to include setting the device in motion, which takes some waves.
     waves = run.time.size * run.dt * mean_frequency(run.f_exc, run.dt) / (2 * np.pi)
-    return run.power_limit * max(10 / _STORED_SHARE / max(waves, 1), 1 / 2)
+    return run.power_limit * max(10 / _MISLEADING_SHARE / max(waves, 1), 1 / 2)
 
 
 def check_headings(predictor: object, waves: WaveField) -> bool:

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
 from wavess._checks import real_array
-from wavess._figures import legend_above, stacked_axes
+from wavess._figures import Panels, legend_above, stacked_axes
 from wavess._types import Array
 from wavess.lti.blocks import indexed
 from wavess.simulation.energy import mean_frequency
@@ -35,6 +35,7 @@ def plot_run(
     mean_power: float,
     title: str,
     span: tuple[float, float] | None,
+    given: Panels,
 ) -> Figure:
     """Draw the panels and the powers over `span`, above the energy of the whole run."""
     ends = real_array("span", _around_largest_wave(time, panels[0].rows) if span is None else span)
@@ -42,7 +43,8 @@ def plot_run(
     if ends.shape != (2,) or not shown.any():
         raise ValueError(f"span must be two times from 0 to {time[-1]:g} s, not {span}.")
     part = time[shown]
-    figure, (*axes, power, energy) = stacked_axes(len(panels) + 2, sharex=False)
+    figure, drawn = stacked_axes(len(panels) + 2, sharex=False, ax=given)
+    *axes, power, energy = drawn
 
     for panel, ax in zip(panels, axes, strict=True):
         for label, row in zip(indexed(panel.name, len(panel.rows)), panel.rows, strict=True):
@@ -60,13 +62,14 @@ def plot_run(
     energy.axvspan(part[0], part[-1], color="0.9", label="shown above")
 
     labels = [*(panel.label for panel in panels), "power [W]", "energy [J]"]
-    for ax, label in zip(figure.axes, labels, strict=True):
+    for ax, label in zip(drawn, labels, strict=True):
         ax.set(ylabel=label, xmargin=0)
         if max(map(abs, ax.get_ylim())) >= 1e3:
             ax.yaxis.set_major_formatter(EngFormatter())
         legend_above(ax)
     energy.set_xlabel("time [s]")
-    figure.suptitle(title)
+    if given is None:
+        figure.suptitle(title)
     return figure
 
 

@@ -1,5 +1,7 @@
 """What a closed-loop run produced."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -7,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
+from wavess._figures import Panels
 from wavess._types import Array
 from wavess.lti.blocks import indexed
 from wavess.simulation.plots import WATTS, Panel, plot_run
@@ -202,13 +205,15 @@ class LoopResult:
             columns.update(zip(indexed("command", len(self.command)), self.command, strict=True))
         return columns
 
-    def plot(self, span: tuple[float, float] | None = None) -> Figure:
+    def plot(self, span: tuple[float, float] | None = None, *, ax: Panels = None) -> Figure:
         """Draw the forces, the stroke and the power, and the energy of the whole run.
 
         Parameters
         ----------
         span : (float, float), optional
             The times to show, in s. The default is about fifteen waves around the largest.
+        ax : Axes or a sequence of them, optional
+            Where to draw.
         """
         force, stroke = (self._unit(name) for name in ("force", "stroke"))
         loads = " or ".join(dict.fromkeys(map(force_unit, self.dofs)))
@@ -222,7 +227,7 @@ class LoopResult:
             Panel("f_pto", self.f_pto, f"PTO force [{force}]", self.limits.get("force"), held=True),
             Panel("stroke", self.stroke, f"stroke [{stroke}]", self.limits.get("stroke")),
         ]
-        return plot_run(self.time, panels, powers, self.mean_power, title, span)
+        return plot_run(self.time, panels, powers, self.mean_power, title, span, ax)
 
     def _unit(self, name: str) -> str:
         return " or ".join(dict.fromkeys(units[name] for units in self.units))

@@ -1,5 +1,7 @@
 """Realisations of a sea: trains from still water, as in the paper's section 5, or a whole plane."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterable
 

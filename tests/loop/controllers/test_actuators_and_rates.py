@@ -120,7 +120,7 @@ def test_a_coarsened_plan_starts_finely_and_reads_only_its_own_steps(wec):
         ({"actuator": "slow"}, "actuator must be a number"),
         ({"actuator": control.tf(-1, [0.3, 1])}, "Check its sign"),
         ({"actuator": control.tf(1, [1, 0])}, "never settles"),
-        ({"actuator": control.tf(1, [1, -0.5], DT)}, "a continuous system"),
+        ({"actuator": control.tf(1, [1, -0.5], True)}, "with its own dt"),
         ({"actuator": control.tf([1, 1], 1)}, "more zeros than poles"),
     ],
 )

@@ -1,14 +1,14 @@
 """A closed-loop run described by a TOML file."""
 
-import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from wavess._checks import warn
 from wavess._types import FilePath
-from wavess.controllers.protocol import Controller, horizon_of
+from wavess.controllers.protocol import Controller, fit_controller, horizon_of
 from wavess.io.block_file import load_block
 from wavess.io.cases.device import PTO_KEYS, read_controller, read_device
 from wavess.io.cases.keys import CASE
@@ -16,17 +16,14 @@ from wavess.io.cases.schema import beside, naming, pick, read_tables
 from wavess.io.cases.sea import read_sea
 from wavess.prediction.array import GaugeArray, check_noise
 from wavess.preview.design import DESIGNS, MODELS
-from wavess.simulation.closed_loop import closed_loop
-from wavess.simulation.design import Design
+from wavess.preview.settings import WITH_MOTION, PreviewDesign
 from wavess.simulation.result import LoopResult
-from wavess.simulation.site import TrueSea, count_steps, duration_of, stated_sea
-from wavess.simulation.stepping import fit_controller
+from wavess.simulation.scenario import SETTINGS, Scenario
 from wavess.waves.sensors import horizontal_velocity, pressure
+from wavess.waves.true_sea import TrueSea, count_steps, stated_sea
 from wavess.wec.device import Wec
-from wavess.wec.pto.efficiency import check_efficiency
-from wavess.wec.truth.plant import true_plant
 
-_NONLINEAR = ("drag", "end_stop", "stop_stiffness")
+_LENGTH = ("duration", "seed", "settle")
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,19 +47,25 @@ class Case:
     options: Mapping[str, Any]
     files: tuple[Path, ...]
 
+    @cached_property
+    def scenario(self) -> Scenario:
+        """The case, less its duration, settling time and seed."""
+        settings = {key: value for key, value in self.options.items() if key not in _LENGTH}
+        return Scenario(self.wec, self.controller, self.sea, self.array).with_(**settings)
+
+    def design(self) -> Scenario:
+        """Return the `scenario` with its predictor designed, or name the keys that prevent it."""
+        scenario = self.scenario
+        try:
+            _ = scenario.predictor
+        except ValueError as error:
+            key = "predictor.method, for these gauges.positions and wec.at"
+            raise ValueError(f"{self.files[0]}: {key}: {error}") from None
+        return scenario
+
     def run(self) -> LoopResult:
         """Design the predictor and simulate the case."""
-        options = dict(self.options)
-        wanted = pick(options, *inspect.signature(Design.of).parameters)
-        wanted |= {"wec": self.wec, "controller": self.controller, "array": self.array}
-        if design := Design.of(**wanted, sea=stated_sea(self.sea)):
-            try:
-                options["predictor"] = design.build()
-            except ValueError as error:
-                key = "predictor.method, for these gauges.positions and wec.at"
-                key = "predictor.order" if str(error).startswith("order") else key
-                raise ValueError(f"{self.files[0]}: {key}: {error}") from None
-        return closed_loop(self.wec, self.controller, self.sea, self.array, **options)
+        return self.design().run(**pick(self.options, *_LENGTH))
 
 
 def read_case(path: FilePath) -> Case:
@@ -97,6 +100,8 @@ def read_case(path: FilePath) -> Case:
     tables: dict[str, dict] = {"gauges": {"positions": []}, "predictor": {}}
     tables |= read_tables(path, CASE)
     options = _options(path, tables)
+    with naming(path, "predictor"):
+        PreviewDesign(**pick(options, *PreviewDesign.names()))
     blocks = _saved_block(path, tables["predictor"], options)
     with naming(path, "gauges.positions"):
         water = pick(tables["site"], "depth", "gravity")
@@ -106,20 +111,20 @@ def read_case(path: FilePath) -> Case:
         check_noise(array, options["noise"])
     sea, sea_files = read_sea(path, tables["sea"], array.dt)
     with naming(path, "sea.duration"):
-        count_steps(duration_of(sea, options.get("duration")), options.get("settle", 0.0), array.dt)
+        count_steps(sea, options.get("duration"), options.get("settle", 0.0), array.dt)
     wec, device_files = read_device(path, tables["wec"], tables["site"])
     controller = read_controller(path, tables, wec, stated_sea(sea))
     with naming(path, "controller.dt"):
         fit_controller(controller, len(wec.pto), array.dt)
+    case = Case(wec, controller, sea, array, options, (path, *device_files, *sea_files, *blocks))
     with naming(path, "wec"):
-        check_efficiency(options.get("efficiency", 1.0), wec.pto.shape[1])
-        true_plant(wec, controller, array.dt, **pick(options, "actuator", "delay", *_NONLINEAR))
+        _ = case.scenario
     if not sensors and options["predictor"] in MODELS and horizon_of(controller) is not None:
         raise ValueError(
             f"{path}: gauges.positions is an empty list or missing, but predictor.method = "
             f'"{options["predictor"]}" needs gauges. Add some, or use method = "fused".'
         )
-    return Case(wec, controller, sea, array, options, (path, *device_files, *sea_files, *blocks))
+    return case
 
 
 def _options(path: Path, tables: dict[str, dict]) -> dict[str, Any]:
@@ -130,15 +135,13 @@ def _options(path: Path, tables: dict[str, dict]) -> dict[str, Any]:
         "seed": 0,
         "noise": 0.0,
         "at": 0.0,
-        **pick(tables["predictor"], "order", "model_error"),
-        **pick(tables["gauges"], "noise"),
-        **pick(tables["sea"], "duration", "seed", "settle"),
+        **pick(tables["sea"], *_LENGTH),
         **pick(tables["controller"], *PTO_KEYS),
-        **pick(tables["wec"], "at", "motion_noise", "device_waves", *PTO_KEYS, *_NONLINEAR),
+        **pick(tables["predictor"] | tables["gauges"] | tables["wec"], *SETTINGS),
     }
     if method not in DESIGNS and options.pop("order", None):
         warn(f"{path}: predictor.order is not used, since {method!r} has no states to reduce.")
-    if method != "fused" and options.pop("model_error", None) is not None:
+    if method not in WITH_MOTION and options.pop("model_error", None) is not None:
         warn(f"{path}: predictor.model_error is not used by method = {method!r}.")
     return options
 

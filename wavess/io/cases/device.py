@@ -68,7 +68,9 @@ def read_device(path: Path, table: dict[str, Any], site: dict[str, Any]) -> tupl
         return Wec(hydro, **pick(table, *_MECHANICS)), files
 
 
-def read_controller(path: Path, tables: dict[str, dict], wec: Wec, sea: SeaState) -> Controller:
+def read_controller(
+    path: Path, tables: dict[str, dict], wec: Wec, sea: SeaState | None
+) -> Controller:
     """Return the controller, designed for the true device or for its own model of it."""
     given = pick(tables["wec"], "efficiency") | {"dt": tables["site"]["dt"]} | tables["controller"]
     kind, model, per_device = (given.pop(key, None) for key in ("kind", "model", "per_device"))

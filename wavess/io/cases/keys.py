@@ -7,7 +7,7 @@ from typing import Any
 
 from wavess._checks import non_negative, number, positive, whole
 from wavess.io.cases.schema import Table, each, entries, flag, text, variant, word
-from wavess.preview.design import METHODS
+from wavess.preview.settings import METHODS
 from wavess.waves.places import as_place
 
 KINDS = ("mpc", "damper", "reactive", "latching", "feedforward")
@@ -97,7 +97,12 @@ _HINGE = Table(
     },
 )
 _MECHANICS = dict.fromkeys(["mass", "stiffness", "damping", "mooring"], each(number))
-_PTO = {"efficiency": each(positive), "actuator": non_negative, "delay": non_negative}
+_PTO = {
+    "efficiency": each(positive),
+    "loss": each(non_negative),
+    "actuator": non_negative,
+    "delay": non_negative,
+}
 _LIMITS = ("max_force", "max_force_rate", "max_stroke", "max_velocity")
 
 CASE = Table(
@@ -142,7 +147,6 @@ CASE = Table(
                 **dict.fromkeys(["damping", "stiffness"], each(number)),
                 **dict.fromkeys(["terminal_cost", "per_device"], flag),
                 **_PTO,
-                "loss": each(non_negative),
                 "moves": partial(whole, least=2),
                 "model": Table(optional=_MECHANICS),
             },

@@ -9,12 +9,12 @@ import numpy as np
 from wavess.io.cases.schema import beside, naming, pick
 from wavess.io.records.reader import read_records
 from wavess.io.spectra import read_spectra
-from wavess.simulation.site import TrueSea
 from wavess.waves.record import WaveRecord
 from wavess.waves.seas.sea import Sea
 from wavess.waves.seas.sea_state import RegularWave, trains
 from wavess.waves.seas.spectra import Spectrum, jonswap, pierson_moskowitz
 from wavess.waves.seas.systems import WaveSystem
+from wavess.waves.true_sea import TrueSea
 
 _WAYS = ("progressive", "regressive")
 _TRAINS: dict[str, Callable[..., Any]] = {
@@ -59,7 +59,7 @@ def read_sea(path: Path, table: dict[str, Any], dt: float) -> tuple[TrueSea, lis
 def _record(file: Path, table: dict[str, Any]) -> WaveRecord:
     placing = pick(table, "at", "heading")
     reading = {key: table[key] for key in table.keys() - {"file", "column", *placing}}
-    records = read_records(file, table.get("column"), **reading)
+    records = read_records(file, table.get("column"), **reading).require("m")
     if len(records.names) > 1:
         raise ValueError(
             f"{file} has the gauges {', '.join(records.names)}. Choose one with column."
@@ -101,7 +101,7 @@ def _measured(file: Path, table: dict[str, Any]) -> Spectrum:
         hours = np.abs(spectra.time - np.datetime64(table["time"])) / np.timedelta64(1, "h")
         if hours.min() > spectra.hours[hours.argmin()]:
             raise ValueError(f"{held}; the nearest is {hours.min():.3g} h from time. Change time.")
-        return spectra[int(hours.argmin())]
+        return spectra.spectra[int(hours.argmin())]
     if (index := table.get("index", 0)) >= len(spectra):
         raise ValueError(f"index is {index}, but {held}. Count from 0.")
-    return spectra[index]
+    return spectra.spectra[index]

@@ -10,46 +10,46 @@ from typing import TYPE_CHECKING, Any
 import control
 import numpy as np
 
-from wavess._checks import WavessWarning, number, shown
-from wavess._figures import stacked_axes
+from wavess._checks import WavessWarning, number, shown, whole
+from wavess._figures import Panels, stacked_axes
 from wavess._progress import progress_bar
 from wavess._types import Seed
 from wavess.analysis.reduction.study import OrderStudy
-from wavess.controllers.protocol import Controller, preview_steps_of
+from wavess.controllers.preview_controller import PreviewController
+from wavess.controllers.protocol import AnyController
 from wavess.lti.reduction.result import Reduction
 from wavess.prediction.array import GaugeArray
 from wavess.prediction.model import WaveModel
 from wavess.preview.design import force_preview
-from wavess.preview.forecaster import Demand
-from wavess.simulation.closed_loop import closed_loop
-from wavess.simulation.design import Design, Designed
-from wavess.simulation.orders.weights import Rehearsal
+from wavess.preview.settings import Predictor
+from wavess.simulation.orders.weights import WeightingRun
 from wavess.simulation.result import LoopResult
-from wavess.simulation.stepping import fit_controller
+from wavess.simulation.scenario import Scenario
 from wavess.waves.field import WaveField
-from wavess.waves.seas.sea_state import SeaState, as_spectra, height_and_period
+from wavess.waves.seas.sea_state import as_spectra
+from wavess.waves.true_sea import TrueSea, stated_sea
 from wavess.wec.device import Wec
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-_DESIGN_KEYS = ("noise", "at", "motion_noise", "model_error", "device_waves")
 _PULSE_HEIGHT, _PULSE_RUN = 1e-3, 40  # of the sea's height, and in its periods
 
 
 class PreviewStudy:
     """Reduce a force preview for the loop that it feeds, and run that loop at each order.
 
-    The full preview is first rehearsed in other waves of the same sea. That gives both weights of
+    The full preview is first run in other waves of the same sea. That gives both weights of
     the reduction: the preview's inputs as the controlled plant really makes them, and how far an
     error in each of its outputs moves the controller's command.
 
     Parameters
     ----------
     wec, controller, sea, array
-        As for `closed_loop`. The controller must use a preview, and the sea must state its spectra.
-    predictor : str, model or control.StateSpace
+        A `Scenario` alone, or its parts as for `closed_loop`. The controller must use a preview,
+        and the sea must state its spectra.
+    predictor : str, model or control.StateSpace, optional
         The full preview: "fused", "kalman", "convolution", a model, or a block from
         `force_preview`.
     seed : int, optional
@@ -72,52 +72,64 @@ class PreviewStudy:
     >>> wec, sea = Wec(sphere_hydro()), jonswap(hs=1.0, tp=8.0)
     >>> array = GaugeArray([-150.0], depth=50.0, dt=0.5)
     >>> controller = FeedForward(wec, dt=0.5, sea=sea, horizon=10, max_stroke=2.0)
-    >>> study = PreviewStudy(wec, controller, sea, array, duration=300.0, seed=1)
+    >>> study = PreviewStudy(wec, controller, sea, array, duration=300.0, settle=80.0, seed=1)
     >>> (study.table([2, 30])["share"] > 0.98).tolist()
     [False, True]
     """
 
     def __init__(
         self,
-        wec: Wec,
-        controller: Controller | control.StateSpace,
-        sea: SeaState,
-        array: GaugeArray,
+        wec: Wec | Scenario,
+        controller: AnyController | None = None,
+        sea: TrueSea | None = None,
+        array: GaugeArray | None = None,
         *,
-        predictor: Any = "kalman",
+        predictor: Predictor | None = None,
         seed: Seed = None,
         **options: Any,
     ) -> None:
-        if "order" in options:
+        self._length = {key: options.pop(key) for key in ("duration", "settle") if key in options}
+        parts: Any = (wec, controller, sea, array)
+        scenario = wec if isinstance(wec, Scenario) else Scenario(*parts)
+        options |= {} if predictor is None else {"predictor": predictor}
+        self._scenario = scenario = scenario.with_(**options)
+        if scenario.preview.order is not None:
             raise ValueError("the study chooses the order. Leave it out, and use table(orders).")
-        if isinstance(sea, WaveField):
+        if (stated := stated_sea(scenario.sea)) is None:
             raise ValueError(
-                "the study rehearses in other waves of the same sea, which a WaveField cannot "
-                "give. Pass the sea's spectra, with duration and seed."
+                "the study finds its weights in other waves of the same sea, which a WaveField "
+                "cannot give. Pass the sea's spectra, with duration and seed."
             )
-        self._controller, stride = fit_controller(controller, len(wec.pto), array.dt)
-        self._wec, self._sea, self._array, self._options = wec, sea, array, options
-        self.preview, self._model = self._design(predictor)
+        self._sea, self.preview = as_spectra(stated), _full_preview(scenario)
         # Every order must meet the same waves, so a generator or no seed is drawn from once.
         drawn = np.random.default_rng(seed).integers(2**63, size=2).tolist()
         self._seed = seed if isinstance(seed, int) else drawn[0]
-        self.full = self._run(self.preview, sea, seed=self._seed)
+        self.full = scenario.with_(preview=self.preview).run(seed=self._seed, **self._length)
 
-        ahead = stride * np.asarray(preview_steps_of(self._controller))
-        demand = Demand(ahead, stride, array.dt, len(array), *wec.pto.shape)
-        rehearsal = Rehearsal(self._controller, self.preview, demand, self.full.time.size)
+        site: dict[str, Any] = {"wec": scenario.wec, "array": scenario.sensors.gauges}
+        joined = PreviewController(self.preview, scenario.controller, **site)
+        assert joined.signals is not None
+        watched = WeightingRun(joined.controller, self.preview, joined.signals, self.full.time.size)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", WavessWarning)  # the run above has given them
-            self._run(rehearsal, sea, seed=drawn[1], controller=rehearsal.controller)
+            other = scenario.with_(preview=watched, controller=watched.controller)
+            other.run(seed=drawn[1], **self._length)
         self._study = OrderStudy(
-            self.preview, weight=rehearsal.density(), output_weight=rehearsal.sensitivity()
+            self.preview, weight=watched.density(), output_weight=watched.sensitivity()
         )
         self.hsv = self._study.hsv
         self._rows: dict[int, dict[str, Any]] = {}
 
+    def __repr__(self) -> str:
+        return "<PreviewStudy: {states} states, {power:.4g} W in full>".format(**self.summary())
+
+    def summary(self) -> dict[str, float]:
+        """Return the full preview's "states", and its figures as in `table`."""
+        return {"states": self.preview.nstates} | _figures(self.full)
+
     def reduce(self, *, order: int) -> Reduction:
-        """Return the preview with `order` states."""
-        return self._study.reduce(order=order)
+        """Return the preview with at most `order` states."""
+        return self._study.reduce(order=min(whole("order", order), self._study.rank))
 
     def table(self, orders: Iterable[int] | None = None) -> pd.DataFrame:
         """Run the loop at each of `orders`; by default at eight, spaced by ratio.
@@ -169,10 +181,10 @@ class PreviewStudy:
             low, high = (low, middle) if passes(middle) else (middle, high)
         return high
 
-    def plot(self, orders: Iterable[int] | None = None) -> Figure:
-        """Plot the power, the limit violations and the stability of `table` for these `orders`."""
+    def plot(self, orders: Iterable[int] | None = None, *, ax: Panels = None) -> Figure:
+        """Plot the power, the violations and the stability of `table` at `orders`, in `ax`."""
         table = self.table(orders)
-        figure, (power, limits) = stacked_axes(2)
+        figure, (power, limits) = stacked_axes(2, ax=ax)
         power.axhline(100, color="0.5", lw=1, label=f"all {self.preview.nstates} states")
         power.plot(table.index, 100 * table["share"], "C0o-", ms=4)
         unstable = table[~table["stable"]]
@@ -186,72 +198,63 @@ class PreviewStudy:
         limits.set(xlabel="order", ylabel="steps past a limit", ylim=(0, None))
         return figure
 
-    def _design(self, predictor: Any) -> tuple[control.StateSpace, Wec]:
-        given = {key: self._options[key] for key in _DESIGN_KEYS if key in self._options}
-        sea = self._options.get("design_sea") or self._sea
-        design = Design.of(predictor, self._wec, self._controller, self._array, sea=sea, **given)
-        if design is None:
-            raise ValueError("the controller uses no preview, so no order matters. Try an MPC.")
-        full, model = design.build()
-        if isinstance(full, WaveModel):
-            at = design.options["at"]
-            full = force_preview(model, self._array, horizon=design.horizon, predictor=full, at=at)
-        if not isinstance(full, control.StateSpace):
-            raise ValueError(
-                f"predictor is {shown(predictor)}, which has no states to reduce. "
-                'Give "fused", "kalman", "convolution", a model or a block.'
-            )
-        return full, model
-
-    def _run(self, preview: Any, sea: SeaState | WaveField, **changes: Any) -> LoopResult:
-        options: dict[str, Any] = {"controller": self._controller} | self._options | changes
-        predictor = Designed(preview, self._model)
-        return closed_loop(self._wec, sea=sea, array=self._array, predictor=predictor, **options)
-
     def _row(self, order: int) -> dict[str, Any]:
         if order not in self._rows:
-            block = self.reduce(order=order).system
-            run, messages = self._try(block, self._sea, seed=self._seed)
+            scenario = self._scenario.with_(preview=self.reduce(order=order).system)
+            run, messages = _try(scenario, seed=self._seed, **self._length)
             figures = _figures(run)
-            whole = self.full.electrical_power
+            best = self.full.electrical_power
             self._rows[order] = {
                 "power": figures["power"],
-                "share": figures["power"] / whole if whole > 0 else math.nan,
+                "share": figures["power"] / best if best > 0 else math.nan,
                 **figures,
-                "stable": run is not None and self._settles(block),
+                "stable": run is not None and self._settles(scenario),
                 "warnings": " ".join(messages),
             }
         return self._rows[order]
 
-    def _try(
-        self, block: control.StateSpace, sea: SeaState | WaveField, **changes: Any
-    ) -> tuple[LoopResult | None, list[str]]:
-        """Return a run and its warnings, or None and the reason if it diverges."""
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", WavessWarning)
-            try:
-                run = self._run(block, sea, **changes)
-            except ValueError as error:  # the same arguments have worked for the full preview
-                return None, [str(error)]
-        return run, list(dict.fromkeys(str(each.message) for each in caught))
-
-    def _settles(self, block: control.StateSpace) -> bool:
+    def _settles(self, scenario: Scenario) -> bool:
         """Return whether the motion dies out after a group of waves too small to reach a limit."""
-        (height, period), dt = height_and_period(self._sea), self._array.dt
-        turns = np.arange(round(_PULSE_RUN * period / dt)) * dt / period - _PULSE_RUN / 5
-        group = _PULSE_HEIGHT * height * np.exp(-(turns**2)) * np.sin(2 * np.pi * turns)
-        place = {"at": self._options.get("at", 0.0), "heading": _main_heading(self._sea)}
-        waves = WaveField.from_record(group, water=self._array.water, dt=dt, **place)
-        calm = {"duration": None, "settle": 0.0, "noise": 0.0, "motion_noise": (0.0, 0.0)}
-        run, _ = self._try(block, waves, **calm)
+        sea, array = self._sea, scenario.sensors.array
+        turns = (
+            np.arange(round(_PULSE_RUN * sea.tp / array.dt)) * array.dt / sea.tp - _PULSE_RUN / 5
+        )
+        group = _PULSE_HEIGHT * sea.hs * np.exp(-(turns**2)) * np.sin(2 * np.pi * turns)
+        heading = max(sea.systems, key=lambda each: each.spectrum.hs).mean_heading
+        waves = WaveField.from_record(
+            group, water=array.water, dt=array.dt, at=scenario.device.at, heading=heading
+        )
+        run, _ = _try(scenario.with_(sea=waves, noise=0.0, motion_noise=(0.0, 0.0), faults=()))
         if run is None:
             return False
         during, _, after = (np.abs(part).max(axis=1) for part in np.array_split(run.stroke, 3, 1))
         return bool(np.all(after <= during / 2))
 
 
-def _main_heading(sea: SeaState) -> float:
-    return max(as_spectra(sea).systems, key=lambda each: each.spectrum.hs).mean_heading
+def _full_preview(scenario: Scenario) -> control.StateSpace:
+    full, design = scenario.predictor, scenario.design
+    if design is None:
+        raise ValueError("the controller uses no preview, so no order matters. Try an MPC.")
+    if isinstance(full, WaveModel):
+        options: dict[str, Any] = {"horizon": design.horizon, "at": scenario.device.at}
+        full = force_preview(design.model, design.array, predictor=full, **options)
+    if not isinstance(full, control.StateSpace):
+        raise ValueError(
+            f"predictor is {shown(scenario.preview.predictor)}, which has no states to reduce. "
+            'Give "fused", "kalman", "convolution", a model or a block.'
+        )
+    return full
+
+
+def _try(scenario: Scenario, **options: Any) -> tuple[LoopResult | None, list[str]]:
+    """Return a run and its warnings, or None and the reason if it diverges."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", WavessWarning)
+        try:
+            run = scenario.run(**options)
+        except ValueError as error:  # the same scenario has worked with the full preview
+            return None, [str(error)]
+    return run, list(dict.fromkeys(str(each.message) for each in caught))
 
 
 def _figures(run: LoopResult | None) -> dict[str, float]:

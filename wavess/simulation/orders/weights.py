@@ -13,28 +13,32 @@ from wavess.controllers.protocol import Controller
 from wavess.lti.fir import fir_response
 from wavess.lti.reduction.weights import Density
 from wavess.lti.running.stepper import Stepper
-from wavess.preview.forecaster import Demand
+from wavess.preview.signals import PreviewSignals
 
 _SNAPSHOTS, _DIRECTIONS = 48, 32
-_NUDGE = 0.05  # of the outputs' rms: the size of the errors that a useful reduction makes
-_FLOOR = 0.1  # every error counts for this share of a typical one, since the probes are few
+_PERTURBATION = 0.05  # of the outputs' rms: the size of the errors that a useful reduction makes
+_FLOOR = 0.1  # every error counts for this share of a typical one, since few are tried
 
 
-class Rehearsal:
+class WeightingRun:
     """A `Forecaster` that steps `preview` and keeps its signals, and a `controller` to go with it.
 
     The run is to last `samples`, of which the first fifth is left for the loop to settle.
     """
 
     def __init__(
-        self, controller: Controller, preview: control.StateSpace, demand: Demand, samples: int
+        self,
+        controller: Controller,
+        preview: control.StateSpace,
+        signals: PreviewSignals,
+        samples: int,
     ) -> None:
-        self._stepper, self._demand = Stepper(preview), demand
-        self._rows, self._columns = demand.rows(preview), demand.columns(preview)
+        self._stepper, self._signals = Stepper(preview), signals
+        self._rows, self._columns = signals.rows(preview), signals.columns(preview)
         self._is_state = np.array([label.startswith("state") for label in preview.output_labels])
         self._inputs: list[Array] = []
         self._outputs: list[Array] = []
-        steps = samples // demand.stride
+        steps = samples // signals.stride
         when = np.linspace(steps // 5, steps - 1, _SNAPSHOTS).astype(int)
         self.controller = _Watched(controller, set(when.tolist()))
         self.plant_state: Array | None = None
@@ -43,7 +47,7 @@ class Rehearsal:
         """Return the full preview's forecast."""
         self._inputs.append(np.concatenate([gauges, position, velocity, f_pto])[self._columns])
         outputs = self._stepper.step(self._inputs[-1])
-        if (len(self._inputs) - 1) % self._demand.stride == 0:
+        if (len(self._inputs) - 1) % self._signals.stride == 0:
             self._outputs.append(outputs)
         self.plant_state = outputs[self._is_state] if self._is_state.any() else None
         return outputs[~self._is_state]
@@ -53,9 +57,9 @@ class Rehearsal:
 
         It is not smoothed, since that would blur how exactly the motion follows from the forces.
         """
-        taper, dt = signal.windows.tukey(len(self._inputs), 0.2), self._demand.dt
+        taper, dt = signal.windows.tukey(len(self._inputs), 0.2), self._signals.dt
         records = np.transpose(self._inputs) * taper
-        levels = np.diag(records.var(axis=1) * np.less(self._columns, self._demand.gauges))
+        levels = np.diag(records.var(axis=1) * np.less(self._columns, self._signals.gauges))
 
         def periodogram(omega: Array) -> ComplexArray:
             lines = fir_response(np.vstack([records, taper]), omega * dt).T
@@ -67,8 +71,8 @@ class Rehearsal:
     def sensitivity(self) -> control.StateSpace:
         """Return the gain from the outputs' errors to the rms change of the command.
 
-        The controller is asked again, at moments spread over the run, with its forecast nudged in
-        each of the main ways in which that varies. A limit that is active then hides the nudge.
+        The controller is asked again, at moments spread over the run, with an error in its forecast
+        along each principal component of that. A limit that is active then hides the error.
         """
         outputs = np.array(self._outputs)
         sizes = outputs.std(axis=0)
@@ -76,12 +80,14 @@ class Rehearsal:
         used = used[sizes[used] > 0]
         directions = np.linalg.svd(outputs[:, used] / sizes[used], full_matrices=False)[2]
         directions = directions[:_DIRECTIONS]
-        nudges = np.zeros((1 + len(directions), sizes.size))
-        nudges[1:, used] = _NUDGE * np.sqrt(used.size) * directions * sizes[used]
+        errors = np.zeros((1 + len(directions), sizes.size))
+        errors[1:, used] = _PERTURBATION * np.sqrt(used.size) * directions * sizes[used]
         changes = []
-        with progress_bar(_SNAPSHOTS, "probing the controller", unit="step") as progress:
+        with progress_bar(
+            _SNAPSHOTS, "finding the controller's sensitivity", unit="step"
+        ) as progress:
             for step, snapshot in self.controller.snapshots.items():
-                commands = [self._command(snapshot, outputs[step] + nudge) for nudge in nudges]
+                commands = [self._command(snapshot, outputs[step] + error) for error in errors]
                 changes.append(np.transpose(commands[1:] - commands[0]))
                 progress.update()
         slopes = np.vstack(changes) @ directions
@@ -94,7 +100,7 @@ class Rehearsal:
     def _command(self, snapshot: tuple, outputs: Array) -> Array:
         controller, motion, shares_state = snapshot
         state = {"state": outputs[self._is_state]} if shares_state else {}
-        forecast = outputs[self._rows].reshape(self._demand.dofs, -1)
+        forecast = outputs[self._rows].reshape(self._signals.dofs, -1)
         return np.ravel(copy.deepcopy(controller).step(*motion, forecast, **state))
 
 

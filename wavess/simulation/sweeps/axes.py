@@ -1,22 +1,122 @@
 """The axes of a sweep: each one's values, checked and labelled."""
 
+import copy
+import itertools
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+import control
 import numpy as np
 from numpy.typing import ArrayLike
 
 from wavess._checks import choice, real_array, shown, whole
 from wavess.prediction.array import GaugeArray, check_array
-from wavess.prediction.model import WaveModel
-from wavess.preview.design import DESIGNS, METHODS
-from wavess.simulation.design import AnyPredictor
-from wavess.simulation.site import TrueSea, stated_sea
+from wavess.preview.settings import METHODS, PreviewDesign
+from wavess.simulation.scenario import Scenario
 from wavess.waves.seas.sea_state import height_and_period
+from wavess.waves.true_sea import TrueSea, stated_sea
+from wavess.wec.device import Wec
+
+Case = tuple[dict[str, Any], Scenario | Exception]
+
+_OWN_AXES = {"sea": "seas", "array": "layouts", "controller": "controllers"}
+_OWN_AXES |= {"predictor": "predictors", "order": "orders"}
 
 
-def seas(given: Any, hours: ArrayLike | None) -> dict[str, tuple[TrueSea, dict[str, Any]]]:
+class _Idle:
+    """Stands in for the controller while the rest of a case is checked."""
+
+    def step(self, position: Any, velocity: Any, f_exc: Any) -> Any: ...
+
+
+def cases(start: Any, settings: dict[str, Any], **given: Any) -> Iterator[Case]:
+    """Yield each case's columns of the table, and its scenario or why its controller has none."""
+    if isinstance(start, Wec) and any(given[k] is None for k in ("seas", "layouts", "controllers")):
+        raise ValueError("a Wec alone needs seas, layouts and controllers. Or give a Scenario.")
+    starts = {"": start} if isinstance(start, Wec | Scenario) else _scenarios(start)
+    varied = _varied(given["vary"])
+    axes = {k: list(v) if isinstance(v, Iterator) else v for k, v in given.items()}
+    for title, base in starts.items():
+        own: dict[str, Any] = {"predictors": "kalman", "orders": [None]}
+        if isinstance(base, Scenario):
+            base = base.with_(**settings)
+            own = {
+                "seas": [base.sea],
+                "layouts": base.sensors.array,
+                "orders": [base.preview.order],
+            }
+            own |= {"controllers": base.controller, "predictors": [base.preview.predictor]}
+        own |= {name: value for name, value in axes.items() if value is not None}
+        arrays = named("layouts", own["layouts"], _describe)
+        makers = named("controllers", own["controllers"], name_of)
+        previews = _predictors(own["predictors"], own["orders"])
+        seas = _seas(own["seas"], given["hours"])
+        for (label, (sea, columns)), layout, name in itertools.product(
+            seas.items(), arrays, makers
+        ):
+            array, controller = check_array(arrays[layout]), _controller(makers[name], sea)
+            if isinstance(base, Wec):
+                site = Scenario(base, _Idle(), sea, array).with_(**settings)
+            else:
+                site = base.with_(controller=_Idle(), sea=sea, array=array)
+            for (method, order), (marks, changes) in itertools.product(previews, varied):
+                labels = {"sea": label, "seed": 0, "layout": layout, "predictor": method}
+                labels |= {"order": order or "full", "controller": name}
+                labels |= ({"scenario": title} if title else {}) | marks | columns
+                preview = {"predictor": previews[method, order], "order": order}
+                yield labels, _driven(site.with_(**preview).with_(**changes), controller)
+
+
+def _controller(maker: Any, sea: TrueSea) -> Any:
+    """Return a controller of its own for one sea, or the error of the function that makes it."""
+    try:
+        is_ready = isinstance(maker, control.InputOutputSystem) or hasattr(maker, "step")
+        controller = copy.deepcopy(maker) if is_ready else maker(stated_sea(sea))
+        if hasattr(controller, "reset"):  # so that earlier runs leave no mark on its digest
+            controller.reset()
+    except Exception as error:
+        return error
+    return controller
+
+
+def _driven(case: Scenario, controller: Any) -> Scenario | Exception:
+    try:
+        return (
+            controller if isinstance(controller, Exception) else case.with_(controller=controller)
+        )
+    except Exception as error:
+        return error
+
+
+def _scenarios(given: Any) -> dict[str, Scenario]:
+    listed = dict(enumerate(given)) if isinstance(given, list | tuple | Iterator) else given
+    found = named("scenarios", listed, shown)
+    if not all(isinstance(each, Scenario) for each in found.values()):
+        raise ValueError(f"wec must be a Wec(hydro), a Scenario or several, not {shown(given)}.")
+    return found
+
+
+def _varied(vary: Any) -> list[tuple[dict[str, Any], dict[str, Any]]]:
+    """Return the labels and the changes of every combination of the values in `vary`."""
+    if not isinstance(vary, Mapping | None):
+        raise ValueError(f'vary must be like {{"noise": [0.01, 0.05]}}, not {shown(vary)}.')
+    options = {}
+    for name, values in (vary or {}).items():
+        if name in _OWN_AXES:
+            raise ValueError(f"to vary {name}, give {_OWN_AXES[name]}= in place of vary.")
+        listed = values.tolist() if isinstance(values, np.ndarray) else values
+        options[name] = [
+            (value if isinstance(value, float | int) and label == shown(value) else label, value)
+            for label, value in named(f"vary[{name!r}]", listed, shown).items()
+        ]
+    chosen = (
+        dict(zip(options, each, strict=True)) for each in itertools.product(*options.values())
+    )
+    return [({k: v[0] for k, v in c.items()}, {k: v[1] for k, v in c.items()}) for c in chosen]
+
+
+def _seas(given: Any, hours: ArrayLike | None) -> dict[str, tuple[TrueSea, dict[str, Any]]]:
     """Return each sea with its columns of the table."""
     if isinstance(given, tuple) and len(given) == 2:
         raise ValueError("seas is a pair, which could be two seas or one. Put it in a list.")
@@ -36,17 +136,12 @@ def seas(given: Any, hours: ArrayLike | None) -> dict[str, tuple[TrueSea, dict[s
             )
     labelled = {}
     for i, (name, sea) in enumerate(found.items()):
-        hs, tp = height_and_period(stated_sea(sea))
+        hs, tp = _height_and_period(sea)
         labelled[name] = sea, {"hs": hs, "tp": tp} | {key: extra[key][i] for key in extra}
     return labelled
 
 
-def layouts(given: Any) -> dict[str, GaugeArray]:
-    """Return the arrays by label."""
-    return {name: check_array(each) for name, each in named("layouts", given, _describe).items()}
-
-
-def predictors(given: Any, orders: Any) -> dict[tuple[str, int | None], AnyPredictor]:
+def _predictors(given: Any, orders: Any) -> dict[tuple[str, int | None], Any]:
     """Return each predictor by its label and order; only those with states have orders."""
     checked = [
         None if order is None else whole("each order", order, least=1)
@@ -54,11 +149,11 @@ def predictors(given: Any, orders: Any) -> dict[tuple[str, int | None], AnyPredi
     ]
     if isinstance(given, Iterable) and not isinstance(given, str | Mapping):
         given = list(given)
-    found: dict[tuple[str, int | None], AnyPredictor] = {}
+    found: dict[tuple[str, int | None], Any] = {}
     for label, each in named("predictors", given, name_of).items():
-        has_states = isinstance(each, WaveModel)
         if isinstance(each, str):
-            has_states = choice("each predictor", each, METHODS) in DESIGNS
+            choice("each predictor", each, METHODS)
+        has_states = PreviewDesign(each).has_order
         found |= {(label, order): each for order in (checked if has_states else [None])}
     return found
 
@@ -89,7 +184,13 @@ def name_of(thing: object) -> str:
 
 
 def _describe_sea(sea: TrueSea) -> str:
-    return "hs {:g}, tp {:g}".format(*height_and_period(stated_sea(sea)))
+    return "hs {:g}, tp {:g}".format(*_height_and_period(sea))
+
+
+def _height_and_period(sea: TrueSea) -> tuple[float, float]:
+    if (stated := stated_sea(sea)) is None:
+        raise ValueError("a sweep draws its own waves. Give a sea in place of the WaveField.")
+    return height_and_period(stated)
 
 
 def _describe(array: GaugeArray) -> str:

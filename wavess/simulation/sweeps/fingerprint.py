@@ -13,6 +13,12 @@ import control
 import numpy as np
 
 _INSTALLED = {"site-packages", "dist-packages"}
+# Attributes that count only where they are used, so that stores written without them still hold.
+_OPTIONAL = {
+    "GaugeArray": {"flume"},
+    "Response": {"echo"},
+}
+_FIGURES_SINCE = "0.2.0"  # the last version that changed a run's figures, and so outdated stores
 
 
 def fingerprint(*objects: object) -> str:
@@ -68,11 +74,11 @@ def _contents(thing: object) -> list:
         case type() if _is_users(thing):
             own = {k: v for k, v in vars(thing).items() if k[:2] != "__" or callable(v)}
             return [thing.__bases__, own]
+        case type() | types.FunctionType() if _package(thing) == "wavess":
+            return [thing.__qualname__, _FIGURES_SINCE]
         case type() | types.FunctionType():
-            return [
-                thing.__qualname__,
-                getattr(sys.modules.get(_package(thing)), "__version__", ""),
-            ]
+            module = sys.modules.get(_package(thing))
+            return [thing.__qualname__, getattr(module, "__version__", "")]
         case types.BuiltinFunctionType() | np.ufunc():
             return [thing.__name__]
         case control.StateSpace():  # not its name, which python-control numbers as it goes
@@ -92,10 +98,16 @@ def _state(thing: object) -> list:
         return [recipe]
     _, *parts = (list(part) if isinstance(part, Iterator) else part for part in recipe)
     if len(parts) > 1 and isinstance(state := parts[1], dict):
-        cached = {k for k in state if isinstance(getattr(type(thing), k, None), cached_property)}
-        parts[1] = {name: value for name, value in state.items() if name not in cached}
+        parts[1] = {name: value for name, value in state.items() if _counts(thing, name, value)}
     # A user's class counts too: its methods may have been edited.
     return [type(thing), *parts]
+
+
+def _counts(thing: object, name: str, value: object) -> bool:
+    if isinstance(getattr(type(thing), name, None), cached_property):
+        return False
+    is_unused = value is None or (isinstance(value, tuple) and not value)
+    return not (is_unused and name in _OPTIONAL.get(type(thing).__name__, ()))
 
 
 def _package(definition: type | types.FunctionType) -> str:

@@ -7,24 +7,39 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr
 from dataclasses import dataclass
-from typing import Any, TextIO
+from typing import Any, NamedTuple, TextIO
 
 import control
 from threadpoolctl import threadpool_limits
 
-from wavess.controllers.protocol import Controller
-from wavess.prediction.array import GaugeArray
 from wavess.preview.forecaster import is_forecaster
-from wavess.simulation import site
-from wavess.simulation.closed_loop import closed_loop
-from wavess.simulation.design import Design, Designed
-from wavess.simulation.site import TrueSea
+from wavess.simulation.scenario import Scenario
+from wavess.simulation.sweeps.fingerprint import fingerprint
+from wavess.waves.true_sea import count_steps, stated_sea, true_waves
 from wavess.wec.device import Wec
+
+# Stores hold digests of these, in this order. Any other setting counts once it is stated.
+_ALWAYS_DIGESTED = (
+    *("plant", "actuator", "delay", "drag", "end_stop", "stop_stiffness"),
+    *("noise", "motion_noise", "at", "device_waves", "settle", "efficiency"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """One run, known by the digest `key`. The wave makers stand outside `span`."""
+
+    key: str
+    scenario: Scenario
+    duration: float | None
+    settle: float
+    span: tuple[float, float]
+    seed: int
 
 
 @dataclass(frozen=True, eq=False)
 class Setting:
-    """What all cases share. The wave makers stand outside `span`, with all else inside it."""
+    """The true device and the length of a run, as they enter its digest."""
 
     wec: Wec
     duration: float | None
@@ -32,17 +47,32 @@ class Setting:
     options: dict[str, Any]
 
 
-@dataclass(frozen=True, eq=False)
-class Job:
-    """One run, known by the digest `key`. `design` is None if the controller wants no preview."""
+class Digests(NamedTuple):
+    """All that a case depends on but its seed. Cases with one `design` share their predictor."""
 
-    key: str
-    setting: Setting
-    sea: TrueSea
-    array: GaugeArray
-    design: Design | None
-    controller: Controller | control.StateSpace
-    seed: int
+    setting: str
+    waves: str
+    design: str
+    controller: str
+
+    @classmethod
+    def of(
+        cls, scenario: Scenario, duration: float | None, settle: float, span: tuple[float, float]
+    ) -> "Digests":
+        parts, controller = (scenario.sensors, scenario.pto, scenario.device), scenario.controller
+        values = {name: getattr(part, name) for part in parts for name in part.names()}
+        options = {name: (values | {"settle": settle})[name] for name in _ALWAYS_DIGESTED}
+        options |= {k: v for part in parts for k, v in part.stated().items() if k != "array"}
+        is_nlsys = type(controller) is control.NonlinearIOSystem  # whose labels say what it is fed
+        return cls(
+            fingerprint(Setting(scenario.wec, duration, span, options)),
+            fingerprint(scenario.sea, scenario.sensors.array),
+            fingerprint(scenario.design),
+            fingerprint(controller, *getattr(controller, "input_labels", ()) * is_nlsys),
+        )
+
+    def key(self, seed: int) -> str:
+        return fingerprint(*self, seed)
 
 
 class _NoTerminal(io.TextIOBase):
@@ -64,7 +94,8 @@ def run_jobs(jobs: list[Job]) -> list[dict]:
         _recorded_warnings() as of_design,
     ):
         try:
-            predictor = None if jobs[0].design is None else jobs[0].design.build()
+            design = jobs[0].scenario.design
+            predictor = "perfect" if design is None else design.build()
         except Exception as error:
             return [failure(error) for _ in jobs]
         return [_run(job, predictor, of_design) for job in jobs]
@@ -75,23 +106,18 @@ def failure(error: BaseException) -> dict:
     return {"error": f"{type(error).__name__}: {error}"}
 
 
-def _run(job: Job, designed: Designed | None, of_design: list[warnings.WarningMessage]) -> dict:
-    setting, array = job.setting, job.array
+def _run(job: Job, predictor: Any, of_design: list[warnings.WarningMessage]) -> dict:
+    scenario, array = job.scenario, job.scenario.sensors.array
     try:
         with _recorded_warnings() as of_run:
-            if designed is not None and is_forecaster(designed.predictor):
-                designed = designed._replace(predictor=copy.deepcopy(designed.predictor))
-            steps = site.count_steps(site.duration_of(job.sea, setting.duration), 0.0, array.dt)
-            setting.wec.check_sea(site.stated_sea(job.sea))
-            result = closed_loop(
-                setting.wec,
-                copy.deepcopy(job.controller),
-                site.true_waves(job.sea, array, setting.span, steps, job.seed),
-                array,
-                predictor=designed or "perfect",
-                seed=job.seed,
-                **setting.options,
-            )
+            steps = count_steps(scenario.sea, job.duration, 0.0, array.dt)
+            if (stated := stated_sea(scenario.sea)) is not None:
+                scenario.wec.check_sea(stated)
+            result = scenario.with_(
+                controller=copy.deepcopy(scenario.controller),
+                sea=true_waves(scenario.sea, job.span, array.water, array.dt, steps, job.seed),
+                preview=copy.deepcopy(predictor) if is_forecaster(predictor) else predictor,
+            ).run(settle=job.settle, seed=job.seed)
     except Exception as error:
         return failure(error)
     messages = dict.fromkeys(str(each.message) for each in of_design + of_run)

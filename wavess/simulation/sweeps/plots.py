@@ -8,26 +8,20 @@ import numpy as np
 from matplotlib.dates import ConciseDateFormatter
 from matplotlib.figure import Figure
 
-from wavess._figures import legend_above, literal, stacked_axes
+from wavess._figures import Panels, given_axes, legend_above, literal, stacked_axes
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def plot_power_matrices(matrices: dict[str, "pd.DataFrame"], label: str) -> Figure:
+def plot_power_matrices(matrices: dict[str, "pd.DataFrame"], label: str, given: Panels) -> Figure:
     """Draw one annotated matrix of mean power, in W, per title, on one colour scale."""
-    columns = min(len(matrices), 3)
-    rows = math.ceil(len(matrices) / columns)
-    heights, periods = next(iter(matrices.values())).shape
-    size = (1.2 + columns * max(3.0, 0.7 * periods), rows * max(2.8, 1.2 + 0.4 * heights))
-    figure, grid = plt.subplots(rows, columns, squeeze=False, figsize=size, layout="constrained")
+    figure, axes = given_axes(_grid_for(matrices) if given is None else given, len(matrices))
     top = max(matrix.fillna(0).to_numpy().max() for matrix in matrices.values()) or 1.0
     bottom = min(0.0, *(matrix.fillna(0).to_numpy().min() for matrix in matrices.values()))
     unit, name = _unit_for(top - bottom)
-    scale = {"vmin": bottom / unit, "vmax": top / unit}
-    for ax in grid.flat[len(matrices) :]:
-        ax.remove()
-    for ax, (title, matrix) in zip(grid.flat, matrices.items(), strict=False):
+    scale: dict = {"vmin": bottom / unit, "vmax": top / unit}
+    for ax, (title, matrix) in zip(axes, matrices.items(), strict=True):
         values = matrix.to_numpy(dtype=float)
         image = ax.imshow(values / unit, origin="lower", aspect="auto", **scale)
         for row, column in np.argwhere(np.isfinite(values)):
@@ -39,13 +33,15 @@ def plot_power_matrices(matrices: dict[str, "pd.DataFrame"], label: str) -> Figu
         ax.set_yticks(range(matrix.shape[0]), [f"{hs:g}" for hs in matrix.index])
         ax.set(xlabel="peak period [s]", ylabel="significant height [m]")
         ax.set_title(literal(title), fontsize="medium")
-    figure.colorbar(image, ax=figure.axes, label=f"{label} [{name}]")
+    figure.colorbar(image, ax=axes, label=f"{label} [{name}]")
     return figure
 
 
-def plot_power_in_time(heights: "pd.Series", powers: dict[str, "pd.Series"], label: str) -> Figure:
+def plot_power_in_time(
+    heights: "pd.Series", powers: dict[str, "pd.Series"], label: str, ax: Panels
+) -> Figure:
     """Draw the wave height, in m, above one series of mean power, in W, per title."""
-    figure, (sea, power) = stacked_axes(2)
+    figure, (sea, power) = stacked_axes(2, ax=ax)
     unit, name = _unit_for(max(series.abs().fillna(0).max() for series in powers.values()))
     sea.plot(heights, ".-", color="k")
     for title, series in powers.items():
@@ -58,6 +54,15 @@ def plot_power_in_time(heights: "pd.Series", powers: dict[str, "pd.Series"], lab
         power.set_xlabel("time [h]")
     legend_above(power)
     return figure
+
+
+def _grid_for(matrices: dict[str, "pd.DataFrame"]) -> Panels:
+    columns = min(len(matrices), 3)
+    rows = math.ceil(len(matrices) / columns)
+    heights, periods = next(iter(matrices.values())).shape
+    size = (1.2 + columns * max(3.0, 0.7 * periods), rows * max(2.8, 1.2 + 0.4 * heights))
+    figure = plt.figure(figsize=size, layout="constrained")
+    return [figure.add_subplot(rows, columns, i + 1) for i in range(len(matrices))]
 
 
 def _unit_for(watts: float) -> tuple[float, str]:

@@ -1,18 +1,20 @@
 """The table that a sweep produced."""
 
+from __future__ import annotations
+
+import itertools
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from matplotlib.figure import Figure
 
 from wavess._checks import choice, warn
+from wavess._figures import Panels
 from wavess.simulation.sweeps.plots import plot_power_in_time, plot_power_matrices
 
 if TYPE_CHECKING:
     import pandas as pd
 
-DESIGN = ("layout", "predictor", "order", "controller")
-LABELS = ("sea", "seed", *DESIGN)
 _POWERS = {
     "mean_power": "mean power",
     "net_power": "net power",
@@ -20,7 +22,7 @@ _POWERS = {
 }
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class SweepResult:
     """One row per case of a `sweep`.
 
@@ -30,17 +32,35 @@ class SweepResult:
         The labels "sea", "seed", "layout", "predictor", "order" ("full" where not reduced) and
         "controller"; the sea's "hs" in m and "tp" in s, and its "hours" and "time" if it has them;
         the figures of `LoopResult.summary`, NaN for a failed case; and the texts "warnings" and
-        "error", empty where there were none.
+        "error", empty where there were none. A "scenario" and what was varied follow the
+        labels. ``table()`` gives it too, as for every result.
     """
 
-    table: "pd.DataFrame"
+    table: pd.DataFrame
+
+    def __post_init__(self) -> None:
+        from wavess.simulation.sweeps.table import Table
+
+        object.__setattr__(self, "table", Table(self.table))
+
+    def __repr__(self) -> str:
+        return "<SweepResult: {cases} cases, {failed} failed, {warned} warned>".format(
+            **self.summary()
+        )
+
+    def summary(self) -> dict[str, float]:
+        """Return how many "cases" there are, how many "failed" and "warned", and their powers."""
+        table = self.table
+        counts = {"failed": table["error"] != "", "warned": table["warnings"] != ""}
+        figures = {"cases": len(table)} | {name: int(each.sum()) for name, each in counts.items()}
+        return figures | {name: float(table[name].mean()) for name in _POWERS if name in table}
 
     @property
-    def failures(self) -> "pd.DataFrame":
+    def failures(self) -> pd.DataFrame:
         """The labels and the error of each case that failed."""
-        return self.table.loc[self.table["error"] != "", [*LABELS, "error"]]
+        return self.table.loc[self.table["error"] != "", [*self._labels, "error"]]
 
-    def power_matrices(self, power: str = "mean_power") -> dict[str, "pd.DataFrame"]:
+    def power_matrices(self, power: str = "mean_power") -> dict[str, pd.DataFrame]:
         """Return a power, in W, by height (rows) and peak period, averaged over the seeds.
 
         There is one matrix for each layout, predictor, order and controller, under the labels
@@ -57,7 +77,7 @@ class SweepResult:
             )
         return {title: means.unstack() for title, means in self._means(power, "hs", "tp").items()}
 
-    def energy(self) -> "pd.DataFrame":
+    def energy(self) -> pd.DataFrame:
         """Return the energy of each design over all the seas' hours, averaged over the seeds.
 
         The columns are "absorbed_kwh", "electrical_kwh", and the "hours" that they cover. A sea
@@ -80,7 +100,7 @@ class SweepResult:
             }
         return pd.DataFrame.from_dict(rows, orient="index")
 
-    def plot(self, power: str | None = None) -> Figure:
+    def plot(self, power: str | None = None, *, ax: Panels = None) -> Figure:
         """Draw `power_matrices` side by side or, for measured spectra, the power against time.
 
         Seas with `hours` that fill no matrix are drawn one after another.
@@ -89,6 +109,8 @@ class SweepResult:
         ----------
         power : {"mean_power", "net_power", "electrical_power"}, optional
             By default the electrical power, if any PTO has losses.
+        ax : Axes or a sequence of them, optional
+            Where to draw.
         """
         table = self.table
         if power is None:
@@ -97,19 +119,24 @@ class SweepResult:
             power = "electrical_power" if is_lossy else "mean_power"
         if "time" in table:
             heights = table.groupby("time")["hs"].first()
-            return plot_power_in_time(heights, self._means(power, "time"), _POWERS[power])
+            return plot_power_in_time(heights, self._means(power, "time"), _POWERS[power], ax)
         seas = table.groupby("sea", sort=False).first()
         cells = seas["hs"].nunique() * seas["tp"].nunique()
         if "hours" in seas and (seas.duplicated(["hs", "tp"]).any() or cells > 3 * len(seas)):
             start = seas["hours"].cumsum() - seas["hours"]
             means = {k: v[seas.index].set_axis(start) for k, v in self._means(power, "sea").items()}
-            return plot_power_in_time(seas["hs"].set_axis(start), means, _POWERS[power])
-        return plot_power_matrices(self.power_matrices(power), _POWERS[power])
+            return plot_power_in_time(seas["hs"].set_axis(start), means, _POWERS[power], ax)
+        return plot_power_matrices(self.power_matrices(power), _POWERS[power], ax)
 
-    def _means(self, power: str, *by: str) -> dict[str, "pd.Series"]:
+    @property
+    def _labels(self) -> list[str]:
+        return list(itertools.takewhile("hs".__ne__, self.table.columns))
+
+    def _means(self, power: str, *by: str) -> dict[str, pd.Series]:
         """Return, for each design, the mean of `power` over the seeds."""
         table, column = self.table, choice("power", power, _POWERS)
-        varied = [name for name in DESIGN if table[name].nunique() > 1] or ["controller"]
+        design = [name for name in self._labels if name not in ("sea", "seed")]
+        varied = [name for name in design if table[name].nunique() > 1] or ["controller"]
         return {
             ", ".join(map(_title, varied, labels)): cases.groupby(list(by))[column].agg(
                 lambda powers: powers.mean(skipna=False)
@@ -137,4 +164,4 @@ def tabulate(rows: list[dict]) -> SweepResult:
 
 
 def _title(name: str, label: object) -> str:
-    return f"order {label}" if name == "order" else str(label)
+    return str(label) if name in ("layout", "predictor", "controller") else f"{name} {label}"

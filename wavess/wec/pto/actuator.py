@@ -13,13 +13,13 @@ Actuator: TypeAlias = float | control.StateSpace | control.TransferFunction
 
 
 def actuator_matrices(actuator: Actuator, ptos: int) -> Matrices:
-    """Return all PTOs' actuators as one system, given a lag in s or a system for one or all."""
+    """Return all PTOs' actuators as one continuous system; a number is a lag, in s."""
     if not isinstance(actuator, control.StateSpace | control.TransferFunction):
         actuator = control.tf(1, [non_negative("actuator", actuator), 1])
-    if actuator.isdtime(strict=True) or {actuator.ninputs, actuator.noutputs} not in ({1}, {ptos}):
+    if actuator.dt is True or {actuator.ninputs, actuator.noutputs} not in ({1}, {ptos}):
         raise ValueError(
-            "actuator must be a time constant in s, or a continuous system from command to force "
-            f"for one PTO or for all {ptos}, not {shown(actuator)}."
+            "actuator must be a time constant in s, or a system from command to force for one PTO "
+            f"or for all {ptos}, continuous or with its own dt, not {shown(actuator)}."
         )
     try:
         system = control.ss(actuator)
@@ -27,8 +27,24 @@ def actuator_matrices(actuator: Actuator, ptos: int) -> Matrices:
         raise ValueError("the actuator has more zeros than poles. Add its fast poles.") from None
     copies = np.eye(ptos // actuator.ninputs)
     parts = Matrices(*(np.kron(copies, each) for each in control.ssdata(system)))
+    if system.dt:
+        parts = _continuous(parts, system.dt)
     check_follows(*parts)
     return parts
+
+
+def _continuous(parts: Matrices, dt: float) -> Matrices:
+    """Invert Tustin's rule: for a held command, that keeps the mean force over each step."""
+    A, B, C, D = parts
+    if (largest := np.abs(np.linalg.eigvals(A)).max(initial=0)) >= 1:
+        raise ValueError(
+            f"the actuator has a pole of size {largest:.3g}, so its force never settles. Model it "
+            "with its own force loop closed."
+        )
+    identity = np.eye(len(A))
+    inverse = np.linalg.inv(identity + A)
+    rate = 2 / dt * inverse
+    return Matrices(rate @ (A - identity), rate @ B, 2 * C @ inverse, D - C @ inverse @ B)
 
 
 def check_follows(A: Array, B: Array, C: Array, D: Array) -> None:

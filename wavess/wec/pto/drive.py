@@ -1,14 +1,18 @@
-"""The true PTO: a command passes a delay and an actuator before it is a force."""
+"""The true PTO: a command is clipped, and passes a delay and an actuator before it is a force."""
 
+import math
 from collections import deque
 
+import control
 import numpy as np
 from scipy import linalg
 
-from wavess._checks import non_negative
 from wavess._limits import HORIZON
 from wavess._types import Array
+from wavess.lti.running.stepper import Stepper
+from wavess.wec.device import Wec
 from wavess.wec.dynamics import Dynamics
+from wavess.wec.pto.settings import Pto
 
 _PIECES = 8  # an actuator's force is held at its exact mean over each; the error goes as 1 / 8^2
 
@@ -16,12 +20,24 @@ _PIECES = 8  # an actuator's force is held at its exact mean over each; the erro
 class Drive:
     """Turns each step's command into forces that are constant between `edges`, from 0 to 1."""
 
-    def __init__(self, dynamics: Dynamics, delay: float, dt: float) -> None:
-        HORIZON.check(non_negative("delay", delay) / dt, "the delay", "Give it in s.")
+    def __init__(self, plant: Wec | control.StateSpace, pto: Pto, dt: float) -> None:
+        delay, actuator = pto.delay or 0.0, pto.actuator
+        HORIZON.check(delay / dt, "the delay", "Give it in s.")
+        # An actuator at the loop's own rate is stepped as it is, and its force is held.
+        is_stepped = math.isclose(getattr(actuator, "dt", None) or 0, dt)
+        self.dynamics = dynamics = Dynamics.of(plant, None if is_stepped else actuator)
+        self._stepped = None
+        if is_stepped:
+            system = control.ss(actuator)
+            self._stepped = Stepper(control.append(*[system] * (dynamics.ptos // system.ninputs)))
+        limits, self._last = pto.limits(dynamics.ptos), np.zeros(dynamics.ptos)
+        self._most, self._reach = limits.get("force", np.inf), dt * limits.get("force_rate", np.inf)
+        self._clips = bool(limits.keys() & {"force", "force_rate"})
         steps, switch = divmod(round(delay / dt, 6), 1)
         own = np.setdiff1d(np.arange(len(dynamics.A)), dynamics.body)
         even = np.linspace(0, 1, _PIECES + 1 if own.size else 2)
         self.edges = np.unique(np.r_[even, switch].round(6))
+        self.shares = np.diff(self.edges)
         self.is_ideal = not (delay or dynamics.actuated)
 
         # The map from [state, the older command, the newer one], built up piece by piece.
@@ -46,6 +62,11 @@ class Drive:
 
     def forces(self, command: Array) -> Array:
         """Return this step's forces, (pieces, ptos)."""
+        if self._clips:
+            command = command.clip(self._last - self._reach, self._last + self._reach)
+            self._last = command = command.clip(-self._most, self._most)
+        if self._stepped is not None:
+            command = self._stepped.step(command)
         if self.is_ideal:
             return command[None]
         self._commands.append(command)

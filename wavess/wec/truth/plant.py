@@ -3,17 +3,18 @@
 import itertools
 import math
 from dataclasses import replace
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import NamedTuple
 
 import control
 import numpy as np
 
-from wavess._checks import shown, warn
+from wavess._checks import shown
 from wavess._types import Array
 from wavess.wec.device import Wec
 from wavess.wec.dynamics import Dynamics
-from wavess.wec.pto.actuator import Actuator
 from wavess.wec.pto.drive import Drive
+from wavess.wec.pto.settings import Pto
 from wavess.wec.truth.integrator import Integrator
 
 SUBSTEPS = 4  # the true force is a quartic over each step: exact to 1e-5 at six steps a period
@@ -36,29 +37,25 @@ class TruePlant:
     """A plant and its PTO, which start at rest and show only their motion and force."""
 
     def __init__(
-        self,
-        wec: Wec,
-        system: control.NonlinearIOSystem | None,
-        dt: float,
-        *,
-        actuator: Actuator | None = None,
-        delay: float = 0.0,
+        self, wec: Wec, system: control.NonlinearIOSystem | None, pto: Pto, dt: float
     ) -> None:
         if system is not None:
             _check(system, wec.pto, dt)
         is_linear = system is None or _is_plain(system, wec.pto)
-        dynamics = Dynamics.of(system if system is not None and is_linear else wec, actuator)
-        if system is not None and not (is_linear and Dynamics.of(system).actuated):
-            _warn_of_hidden_actuator(system, wec.pto)
-        self.dt, self.dofs, self.ptos = dt, dynamics.dofs, dynamics.ptos
-        self._drive, self._pto = Drive(dynamics, delay, dt), wec.pto
-        self._shares, self._stroke = np.diff(self._drive.edges), np.zeros((1, self.ptos))
-        self._body: _Linear | _Discrete | _Nonlinear
-        if is_linear:
-            self._body = _Linear(dynamics, self._drive.edges, dt)
-        else:
-            kind = _Discrete if control.isdtime(system, strict=True) else _Nonlinear
-            self._body = kind(system, self._drive.edges, dt)
+        self._drive = Drive(system if system is not None and is_linear else wec, pto, dt)
+        self.dt, self._system, self._pto = dt, None if is_linear else system, wec.pto
+        self.dofs, self.ptos = wec.pto.shape
+        self._stroke = np.zeros((1, self.ptos))
+        self.hides_actuator = system is not None and (
+            not (is_linear and Dynamics.of(system).actuated) and _hides_actuator(system, wec.pto)
+        )
+
+    @cached_property
+    def _body(self) -> "_Linear | _Discrete | _Nonlinear":
+        if self._system is None:
+            return _Linear(self._drive.dynamics, self._drive.edges, self.dt)
+        kind = _Discrete if control.isdtime(self._system, strict=True) else _Nonlinear
+        return kind(self._system, self._drive.edges, self.dt)
 
     def advance(self, time: float, f_exc: Array, command: Array) -> Step:
         """Go one step on, given f_exc at `SUBSTEPS` + 1 points, (points, dofs)."""
@@ -67,28 +64,7 @@ class TruePlant:
         stroke = np.concatenate([self._stroke[-1:], motion[:, : self.dofs] @ self._pto])
         self._stroke = stroke
         energy = (forces * (stroke[:-1] - stroke[1:])).sum(axis=0)
-        return Step(motion[-1], self._shares @ forces, energy / self.dt)
-
-
-def true_plant(
-    wec: Wec,
-    controller: object,
-    dt: float,
-    plant: control.NonlinearIOSystem | None = None,
-    *,
-    actuator: Actuator | None = None,
-    delay: float | None = None,
-    **nonlinear: Any,
-) -> TruePlant:
-    """Return the plant that these arguments of `closed_loop` describe."""
-    given = {name: value for name, value in nonlinear.items() if value is not None}
-    if plant is None:
-        plant = wec.plant(**given) if given else None
-        actuator = getattr(controller, "actuator", None) if actuator is None else actuator
-        delay = getattr(controller, "delay", None) if delay is None else delay
-    elif given:
-        raise ValueError(f"plant replaces the whole plant, so {min(given)} must be a part of it.")
-    return TruePlant(wec, plant, dt, actuator=actuator, delay=0.0 if delay is None else delay)
+        return Step(motion[-1], self._drive.shares @ forces, energy / self.dt)
 
 
 class _Linear:
@@ -181,7 +157,7 @@ def _check(system: control.NonlinearIOSystem, pto: Array, dt: float) -> None:
         raise ValueError(f"plant has dt = {system.dt:g} s; it must be 0 or the loop's {dt:g} s.")
 
 
-def _warn_of_hidden_actuator(system: control.NonlinearIOSystem, pto: Array) -> None:
+def _hides_actuator(system: control.NonlinearIOSystem, pto: Array) -> bool:
     """Power is booked on the f_pto that goes in, so that must act as a wave's force does."""
     rest, dofs = np.zeros(system.nstates), len(pto)
     calm = system.dynamics(0.0, rest, np.zeros(system.ninputs))
@@ -189,9 +165,5 @@ def _warn_of_hidden_actuator(system: control.NonlinearIOSystem, pto: Array) -> N
         by_waves = system.dynamics(0.0, rest, np.r_[column, 0 * command]) - calm
         by_pto = system.dynamics(0.0, rest, np.r_[np.zeros(dofs), command]) - calm
         if np.linalg.norm(by_pto - by_waves) > 0.05 * np.linalg.norm(by_waves):
-            warn(
-                "in this plant f_pto does not act on the body at once and in full, so the power, "
-                "which is computed from f_pto, will be wrong. Give a lag or a delay apart from "
-                "the plant, as actuator= or delay=."
-            )
-            return
+            return True
+    return False

@@ -1,0 +1,52 @@
+"""What the sensors of a run read, sample by sample."""
+
+import numpy as np
+
+from wavess._types import Array, Seed
+from wavess.lti.running.stepper import Stepper
+from wavess.prediction.array import check_noise
+from wavess.preview.sensors import Sensors, check_motion_noise
+from wavess.waves.field import WaveField
+from wavess.wec.device import Wec
+from wavess.wec.own_waves import OwnWaves
+from wavess.wec.truth.device import TrueDevice
+
+
+class Readings:
+    """The gauges, the position and the velocity as measured.
+
+    `noise_share` is the gauges' noise over their rms, and `spare_random` a stream for other noise.
+    """
+
+    def __init__(
+        self,
+        sensors: Sensors,
+        waves: WaveField,
+        wec: Wec,
+        device: TrueDevice,
+        seed: Seed,
+    ) -> None:
+        array, self._radiation, self._dofs = sensors.gauges, None, len(wec.pto)
+        if device.device_waves and len(array):
+            own = OwnWaves(wec, array.sensors, at=device.at, water=array.water)
+            array = array.with_(positions=own.sensors)
+            self._radiation = Stepper(own.radiation(array.dt))
+        self._gauges = array.measure(waves, noise=sensors.noise, seed=seed)
+        noise = check_noise(array, sensors.noise)
+        self.noise_share = float(noise.mean() / (self._gauges.std() or 1)) if noise.size else 0.0
+        # The waves took the seed's first two streams, and the gauges its root.
+        random, self.spare_random = np.random.default_rng(seed).spawn(4)[2:]
+        levels = check_motion_noise(sensors.motion_noise, self._dofs)
+        self._motion_errors = random.normal(0, levels, (waves.samples, len(levels)))
+
+    @property
+    def records(self) -> Array | None:
+        """All that the gauges will read, unless it depends on the run."""
+        return self._gauges if self._radiation is None else None
+
+    def read(self, sample: int, motion: Array) -> Array:
+        """Return the readings at the next `sample`, given the true [position..., velocity...]."""
+        gauges = self._gauges[:, sample]
+        if self._radiation is not None:
+            gauges = gauges + self._radiation.step(motion[: self._dofs])
+        return np.concatenate([gauges, motion + self._motion_errors[sample]])

@@ -193,6 +193,7 @@ class MPC:
         own = {"safe_gain": self._safe_gain(), "pending": np.array(self._schedule.pending)}
         if self.wec and self.wec.linkage:
             own["squared_length"] = np.array(self.wec.linkage.squared_length)
+            own |= {"rest_lever": self.wec.pto[0, 0], "least_lever": np.array(_LEAST_LEVER)}
         return self._planner.arrays() | estimator | own
 
     def uses_state_of(self, wec: Wec | control.StateSpace) -> bool:

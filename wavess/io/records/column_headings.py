@@ -4,6 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
+from wavess.io.records.timing.epoch import Epoch, epoch_of
 from wavess.io.records.unit_names import METRES, READINGS, SECONDS, known_unit
 
 _OTHER_UNIT = re.compile(
@@ -35,8 +36,9 @@ class Heading:
     """A column's heading. `unit` is a key of READINGS or SECONDS, or else as it was written.
 
     The name of a file's variable starts with its `group`, and is `shared` by its columns if it
-    has several. The file may say that it reads `downward`. `overruled` is a unit in the name
-    that differs from the one that the file states.
+    has several. The rest is what the file says: that it reads `downward`; a unit in the name that
+    is `overruled`; that it is `ancillary`, as flags are; any `doubts` about its samples; the
+    `epoch` of a time, and whether it is `dated`, so that it counts as date-time stamps do.
     """
 
     label: str = ""
@@ -47,6 +49,10 @@ class Heading:
     shared: bool = False
     downward: bool = False
     overruled: str | None = None
+    ancillary: bool = False
+    doubts: tuple[str, ...] = ()
+    epoch: Epoch | None = None
+    dated: bool = False
 
     @property
     def own_name(self) -> str:
@@ -72,10 +78,12 @@ def looks_like_unit(cell: str) -> bool:
     folded = fold(cell)
     blank = _NO_UNIT.fullmatch(folded) and not folded.isdigit()
     other = _OTHER_UNIT.fullmatch(folded) or _GARBLED.fullmatch(cell)
-    return bool(bracketed or blank or known_unit(cell) or other)
+    return bool(bracketed or blank or known_unit(cell.partition(" since ")[0]) or other)
 
 
-def parse_heading(label: str, unit_cell: str = "", aliases: tuple[str, ...] = ()) -> Heading:
+def parse_heading(
+    label: str, unit_cell: str = "", aliases: tuple[str, ...] = (), calendar: str = "standard"
+) -> Heading:
     """Split a label into name and unit. A `unit_cell` that states one counts before the label.
 
     Examples
@@ -102,10 +110,11 @@ def parse_heading(label: str, unit_cell: str = "", aliases: tuple[str, ...] = ()
         unit = _suffix_unit(before, inner)
         aliases += (before or after,) if unit else ()
     stated = _unit(unit_cell.strip("[]() "))
-    if unit and stated and not looks_like_unit(stated):
-        stated = None
     overruled = unit if stated and stated != unit and known_unit(unit or "") else None
-    return Heading(label, name, stated or unit, aliases, overruled=overruled)
+    if overruled and not looks_like_unit(stated or ""):  # a remark, such as "level"
+        stated = overruled = None
+    epoch = epoch_of(unit_cell, calendar) or epoch_of(label, calendar)
+    return Heading(label, name, stated or unit, aliases, overruled=overruled, epoch=epoch)
 
 
 def _unit(text: str, *, known_only: bool = False) -> str | None:

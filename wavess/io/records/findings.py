@@ -29,7 +29,8 @@ class Finding:
     Attributes
     ----------
     kind : str
-        One of "missing", "spike", "clipped", "flat", "time", "unit", "direction" and "layout".
+        One of "missing", "spike", "clipped", "flat", "flagged", "time", "unit", "direction" and
+        "layout".
     place : Location
         Its first occurrence: `source`, `row` and `column` (from 1, or None) and the gauge's `name`.
     message : str

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from wavess._types import Array
 from wavess.io.records.cells import Kind
@@ -30,7 +29,7 @@ class Readings:
 
 def load_gauges(
     gauges: Sequence[Choice],
-    time_columns: Mapping[Table, int | None],
+    time_columns: Mapping[Table, Choice | None],
     timing: Timing,
     findings: list[Finding],
 ) -> Readings:
@@ -41,38 +40,40 @@ def load_gauges(
     for table in tables:
         indices = [gauge.index for gauge in gauges if gauge.table is table]
         time = time_columns[table]
-        body = bodies[table] = table.load(indices if time is None else [*indices, time])
+        own = time is not None and time.table is table
+        body = bodies[table] = table.load([*indices, time.index] if time and own else indices)
         for index in indices:
             table.refuse_unreadable(body, index)
-        clocks[table] = timing.clock(table, body, time)
+        if time is None or own:
+            clocks[table] = timing.clock(table, body, None if time is None else time.index)
+        else:
+            times = time.table.load([time.index])
+            if len(times.rows) != len(body.rows):
+                raise ValueError(
+                    f"{time.place} has {len(times.rows):,} samples and {table.origin.source} has "
+                    f"{len(body.rows):,}. Give the gauges' own times."
+                )
+            clocks[table] = timing.clock(time.table, times, time.index)
         findings += body.findings + clocks[table].findings
 
     sources = [table.origin.source for table in tables]
     spans = dict(zip(tables, common_span(list(clocks.values()), sources, findings), strict=True))
     first, time = tables[0], time_columns[tables[0]]
     axis = clocks[first].time[spans[first]]
-    if time is not None and first.columns[time].kind is Kind.STAMP:
+    if time is not None and (
+        time.heading.dated or time.table.columns[time.index].kind is Kind.STAMP
+    ):
         axis = np.round(axis - axis[0], 6)  # a date in seconds has no digits beyond these
     check_size(sources[0], len(axis), len(gauges))
 
     values, locators = np.empty((len(gauges), len(axis))), []
     for gauge, signal in zip(gauges, values, strict=True):
         body, span = bodies[gauge.table], spans[gauge.table]
-        column, rows = _spread(body.values.pop(gauge.index), body.rows, clocks[gauge.table])
+        column = body.values.pop(gauge.index)
+        column[np.abs(column) > _LARGEST_READING] = np.nan
+        column, rows = clocks[gauge.table].on_axis(column, body.rows)
         signal[:] = column[span]
-        signal[np.abs(signal) > _LARGEST_READING] = np.nan
         if np.isnan(signal).all():
             raise ValueError(f"{gauge.place} has no values. Name the columns to read, without it.")
         locators.append(Locator(gauge.table.origin, gauge.index, gauge.heading.name, rows[span]))
     return Readings(axis, clocks[first].dt, values, tuple(locators))
-
-
-def _spread(
-    column: Array, rows: NDArray[np.uint32], clock: Clock
-) -> tuple[Array, NDArray[np.uint32]]:
-    """Return a column with NaN in the clock's gaps, and each sample's row or the next there is."""
-    if clock.slots is None:
-        return column, rows
-    spread = np.full(len(clock.time), np.nan)
-    spread[clock.slots] = column
-    return spread, np.repeat(rows, np.diff(clock.slots, prepend=-1))

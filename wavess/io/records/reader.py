@@ -13,6 +13,7 @@ from wavess import _checks
 from wavess._limits import GAUGES
 from wavess.io.records.arrays.files import array_format, open_arrays
 from wavess.io.records.arrays.objects import open_object
+from wavess.io.records.dialects import standardised
 from wavess.io.records.findings import Finding, option
 from wavess.io.records.gauges.faults import check_alive, inspect_gauge
 from wavess.io.records.gauges.level import scales_of, still_water_level
@@ -34,7 +35,6 @@ from wavess.io.records.text.delimited import open_delimited
 from wavess.io.records.text.delimiters import NAMED_DELIMITERS
 from wavess.io.records.text.workbook import is_workbook, open_workbook
 from wavess.io.records.timing.axis import Timing
-from wavess.io.records.timing.date_columns import join_date_columns
 from wavess.io.records.unit_names import SECONDS
 from wavess.io.text import check_readable
 from wavess.waves.dispersion import GRAVITY
@@ -69,8 +69,8 @@ def read_records(
     Parameters
     ----------
     source : path, sequence of paths, array_like, or pandas or xarray object
-        A text file, .xlsx workbook, MAT-file or NetCDF file; several, with a gauge or more in each;
-        or data in memory.
+        A text file, .xlsx workbook, MAT-file or NetCDF file; several, with a gauge or more in each
+        and perhaps the time in one of its own; or data in memory.
     columns : str, int or sequence of them, optional
         The gauges, in the order wanted: names in any case, with or without their unit, or column
         numbers from 1. With several files, a file's name also does, and numbers count gauges
@@ -80,7 +80,8 @@ def read_records(
     time : str or int, optional
         The time column, if it is not found.
     rate : float, optional
-        The sampling rate in Hz, where there is no time column or it is wrong.
+        The sampling rate in Hz, where there is no time column or it is wrong. A solver's
+        uneven steps are resampled to it.
     unit : str, or mapping of column to str, optional
         The unit of all gauges, or of those named: "m", "cm", "mm", "ft", "in", or one such as
         "kN", "N m", "deg" or "m/s". By default that which the file states, or else m.
@@ -133,11 +134,12 @@ def read_records(
     )
     keys = None if columns is None else as_keys(columns)
     form = _format(by_row, first_row, delimiter, decimal, encoding, sheet)
-    tables = [join_date_columns(table) for table in _open(source, keys, time, form)]
+    tables = [standardised(table) for table in _open(source, keys, time, form)]
 
     findings = [finding for table in tables for finding in table.findings]
-    times = {table: timing.index_in(table, findings) for table in tables}
+    times = timing.columns_in(tables, findings)
     choices, gauges = choose_gauges(times, keys, findings)
+    findings += [Finding("flagged", g.place, doubt) for g in gauges for doubt in g.heading.doubts]
     stated = stated_units(unit, gauges, choices)
     calibrated = calibrations(calibration, stated, gauges, choices)
     units = units_of(gauges, stated, calibrated, findings)

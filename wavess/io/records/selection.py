@@ -54,13 +54,14 @@ class Choice:
 
 
 def choose_gauges(
-    time_columns: Mapping[Table, int | None],
+    times: Mapping[Table, Choice | None],
     keys: Key | Iterable[Key] | None,
     findings: list[Finding],
 ) -> tuple[list[Choice], list[Choice]]:
     """Return the columns that can be asked for, and the gauges among them that were."""
-    tables = list(time_columns)
-    found = [_gauge_columns(table, time) for table, time in time_columns.items()]
+    tables = list(times)
+    time_columns = {t: c.index if c and c.table is t else None for t, c in times.items()}
+    found = [gauge_columns(table, time) for table, time in time_columns.items()]
     for table, candidates in zip(tables, found, strict=True):
         if not candidates and (keys is None or len(tables) > 1):
             raise ValueError(f"{table.origin.source} has no column of water levels.")
@@ -112,12 +113,16 @@ def all_columns(table: Table) -> list[Choice]:
     ]
 
 
-def _gauge_columns(table: Table, time: int | None) -> list[Choice]:
+def gauge_columns(table: Table, time: int | None) -> list[Choice]:
     """Return the columns that can be water levels: no text, times, counters or other units."""
 
     def is_gauge(column: Column) -> bool:
         heading = column.heading
         if heading.names_time or heading.unit in SECONDS or column.is_ramp:
+            return False
+        if heading.ancillary or (
+            column.kind is not Kind.NUMBER and fold(heading.name) == "comment"
+        ):
             return False
         if column.kind is Kind.TEXT:  # under a length it is a gauge, whose cells will be refused
             return heading.unit in METRES and heading.name != heading.label

@@ -43,9 +43,9 @@ class ArrayFormat(NamedTuple):
 
 
 _MAT_5 = ArrayFormat("a MAT-file", matlab.open_version_5)
-_BY_START = {
-    rb"MATLAB.{118}(\x00\x01IM|\x01\x00MI)": _MAT_5,
-    rb"MATLAB.{118}(\x00\x02IM|\x02\x00MI)": ArrayFormat("a MAT-file", matlab.open_version_7_3),
+_BY_START = {  # a MAT-file starts with free text
+    rb".{124}(\x00\x01IM|\x01\x00MI)": _MAT_5,
+    rb".{124}(\x00\x02IM|\x02\x00MI)": ArrayFormat("a MAT-file", matlab.open_version_7_3),
     rb"CDF[\x01\x02]": ArrayFormat("NetCDF", netcdf.open_classic),
     rb"\x89HDF\r\n": ArrayFormat("NetCDF or HDF5", netcdf.open_hdf5),
 }
@@ -57,10 +57,9 @@ def array_format(path: Path) -> ArrayFormat | None:
         head = stream.read(128)
     if head.startswith(b"CDF\x05"):
         raise ValueError(f"{path} is NetCDF in the CDF-5 form. Convert it with 'nccopy -k nc4'.")
+    marked = next((each for start, each in _BY_START.items() if re.match(start, head, re.S)), None)
     # Version 4 has no mark, but starts with a small integer.
-    if path.suffix.lower() == ".mat" and b"\0\0" in head[:4]:
-        return _MAT_5
-    return next((each for start, each in _BY_START.items() if re.match(start, head, re.S)), None)
+    return marked or (_MAT_5 if path.suffix.lower() == ".mat" and b"\0\0" in head[:4] else None)
 
 
 def open_arrays(path: Path, kind: ArrayFormat, request: Request, form: Format) -> list[Table]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,10 @@ def open_version_5(path: Path, by_row: bool | None) -> Iterator[list[Variable]]:
     from scipy.io import loadmat
 
     with path.open("rb") as stream:
-        content = loadmat(stream)
+        head = stream.peek(128)[:128]
+        # SciPy would take a header whose text is left blank for that of version 4.
+        blank = b"\0" in head[:4] and head[124:] in (b"\0\1IM", b"\1\0MI")
+        content = loadmat(BytesIO(b"text" + stream.read()[4:]) if blank else stream)
     named = ((name, value) for name, value in content.items() if not name.startswith("__"))
     yield [each for name, value in named for each in _Walk(by_row).loaded("", name, value)]
 

@@ -1,15 +1,16 @@
-"""The variables of a NetCDF or other HDF5 file, as xarray decodes them."""
+"""The variables of a NetCDF or other HDF5 file, as xarray opens them."""
 
 import math
 from collections.abc import Hashable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import replace
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from wavess.io.records.arrays.cf import decoded, doubts, heading_of
 from wavess.io.records.arrays.signals import as_text
 from wavess.io.records.arrays.variables import Variable, summarise
-from wavess.io.records.column_headings import Heading, fold, parse_heading
+from wavess.io.records.column_headings import parse_heading
 
 
 @contextmanager
@@ -41,27 +42,19 @@ def time_dimension(sizes: Mapping[Hashable, int]) -> Hashable:
     return max(sizes, key=lambda dim: (parse_heading(str(dim)).names_time, sizes[dim]))
 
 
-def heading_of(name: str, attributes: Mapping[str, Any]) -> Heading:
-    """Return a variable's heading, with what its attributes say by the CF conventions."""
-    heading = parse_heading(name, as_text(attributes.get("units", attributes.get("unit", ""))))
-    return replace(heading, downward=fold(as_text(attributes.get("positive", ""))) == "down")
-
-
 def _dataset(path: Path, **options: Any) -> Any:
     import xarray as xr
 
-    options |= {"decode_timedelta": False, "decode_coords": False}
-    # Dates line up files that count from different starts, but not every start can be read.
-    with suppress(ValueError, OverflowError):
-        return xr.open_dataset(path, **options)
-    return xr.open_dataset(path, decode_times=False, **options)
+    # `cf` decodes the variables that are asked for, so a fault in another does no harm.
+    kept = ["mask_and_scale", "decode_times", "decode_timedelta", "decode_coords"]
+    return xr.open_dataset(path, **dict.fromkeys(kept, False), **options)
 
 
 def _variables(dataset: Any, group: str, by_row: bool | None) -> Iterator[Variable]:
     for name, stored in dataset.variables.items():
-        heading, array = heading_of(str(name), stored.attrs), stored.squeeze()
+        heading, array = heading_of(name, dataset.variables, str(name)), stored.squeeze()
         summary = summarise(stored.shape, array.to_numpy)
-        if not 1 <= array.ndim <= 2 or not array.size or array.dtype.kind not in "fiumMOSU":
+        if not 1 <= array.ndim <= 2 or not array.size or array.dtype.kind not in "fiuOSU":
             yield Variable(heading, group, summary)
             continue
         stated = by_row is not None and array.ndim == 2
@@ -71,18 +64,20 @@ def _variables(dataset: Any, group: str, by_row: bool | None) -> Iterator[Variab
             heading,
             group,
             summary,
-            _reader(array, time),
+            partial(_read, dataset, name, time),
             # Plain HDF5 names no dimensions, so there only the length can tell.
             samples if str(time).startswith("phony_dim") else (time, samples),
             samples,
             array.size // samples,
             _labels(dataset, set(array.dims) - {time}),
-            is_coordinate=name == time or array.dtype.kind in "mM",
+            is_coordinate=name == time,
+            doubts=partial(doubts, name, dataset.variables),
         )
 
 
-def _reader(array: Any, time: Hashable) -> Any:
-    return lambda: array.transpose(..., time).to_numpy().reshape(-1, array.sizes[time])
+def _read(dataset: Any, name: Hashable, time: Hashable) -> Any:
+    array = decoded(name, dataset.variables).squeeze().transpose(..., time)
+    return array.to_numpy().reshape(-1, array.sizes[time])
 
 
 def _labels(dataset: Any, dimensions: set[Hashable]) -> list[str]:

@@ -1,18 +1,21 @@
 """Arrays, and pandas and xarray objects."""
 
 import math
-from collections.abc import Mapping, Sequence, Sized
+from collections.abc import Hashable, Mapping, Sequence, Sized
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from wavess._checks import real_array
 from wavess._limits import GAUGES
-from wavess.io.records.arrays.netcdf import heading_of, time_dimension
+from wavess.io.records.arrays.cf import decoded, doubts, heading_of
+from wavess.io.records.arrays.netcdf import time_dimension
 from wavess.io.records.arrays.signals import Signal, table_of_signals
 from wavess.io.records.column_headings import Heading, parse_heading
 from wavess.io.records.findings import option
 from wavess.io.records.table import Format, Origin, Table, check_size
+from wavess.io.records.timing.epoch import seconds_since_1970
 
 
 def open_object(data: Any, form: Format) -> Table:
@@ -111,24 +114,32 @@ def _xarray_signals(data: Any, source: str) -> list[Signal]:
     axis = time_dimension(data.sizes)
     check_size(source, data.sizes[axis], 1)
 
-    def signal(label: object, array: Any) -> Signal:
-        return Signal(heading_of(str(label or ""), array.attrs), array.variable)
+    arrays = dict(data.data_vars) if hasattr(data, "data_vars") else {data.name or "": data}
+    along = {name: coord for name, coord in data.coords.items() if coord.dims == (axis,)}
+    variables = {name: array.variable for name, array in (along | arrays).items()}
+
+    def heading(name: Hashable, label: object) -> Heading:
+        return replace(heading_of(name, variables, str(label)), doubts=doubts(name, variables))
 
     signals = []
-    for variable in data.data_vars.values() if hasattr(data, "data_vars") else [data]:
-        others = [dim for dim in variable.dims if dim != axis]
-        if axis not in variable.dims:
+    for name, array in (arrays | along).items():
+        others = [dim for dim in array.dims if dim != axis]
+        if axis not in array.dims:
             continue
         if len(others) > 1:
             raise ValueError(
-                f"{source} has dimensions {variable.dims}; select until time and gauge are left."
+                f"{source} has dimensions {array.dims}; select until time and gauge are left."
             )
-        if not others:
-            signals.append(signal(variable.name, variable))
-            continue
-        labels = variable[others[0]].to_numpy().tolist()
-        for index, label in enumerate(labels):
-            name = str(label) if others[0] in variable.coords else ""
-            signals.append(signal(name, variable.isel({others[0]: index})))
-    along = [(name, coord) for name, coord in data.coords.items() if coord.dims == (axis,)]
-    return signals + [signal(name, coord) for name, coord in along]
+        own, values = heading(name, name), decoded(name, variables)
+        if others:
+            labels = array[others[0]].to_numpy().tolist()
+            for index, label in enumerate(labels):
+                own = heading(name, label if others[0] in array.coords else "")
+                signals.append(Signal(own, values.isel({others[0]: index})))
+        elif values.dtype == object and hasattr(values.values[0], "calendar"):  # cftime's dates
+            signals.append(
+                Signal(replace(own, unit="s", dated=True), seconds_since_1970(values.values))
+            )
+        else:
+            signals.append(Signal(own, values))
+    return signals

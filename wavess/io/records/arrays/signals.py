@@ -11,6 +11,7 @@ from wavess.io.records.cells import Kind, find_notations
 from wavess.io.records.column_headings import Heading
 from wavess.io.records.table import PREVIEW_ROWS, Body, Column, Format, Origin, Table, check_size
 from wavess.io.records.text.rows import ColumnReader, describe
+from wavess.io.records.timing.epoch import seconds_since_1970
 
 _NUMERIC = "fiumM"
 
@@ -79,5 +80,5 @@ def _numbers(values: Any) -> Array:
         return np.ma.filled(values.astype(float), np.nan)
     values = np.asarray(values)
     if values.dtype.kind == "M":
-        values = values - np.datetime64(0, "s")
+        return seconds_since_1970(values)
     return values / np.timedelta64(1, "s") if values.dtype.kind == "m" else values.astype(float)

@@ -43,6 +43,7 @@ class Variable:
     columns: int = 1
     labels: Sequence[str] = ()
     is_coordinate: bool = False
+    doubts: Callable[[], tuple[str, ...]] = tuple
 
     @property
     def name(self) -> str:
@@ -90,7 +91,9 @@ def tables_of_variables(
         for variable in dict.fromkeys([*members, *times]):
             check_size(f"{path}, {variable.name}", variable.samples, variable.columns)
             assert variable.read is not None
-            signals += map(Signal, variable.headings, variable.read())
+            doubts = variable.doubts()
+            headings = [replace(heading, doubts=doubts) for heading in variable.headings]
+            signals += map(Signal, headings, variable.read())
         table = table_of_signals(signals, Origin(str(path), numbered=False), form)
         tables.append(replace(table, preamble=file.stated_units(), advice=file.single_numbers()))
     return tables
@@ -122,7 +125,10 @@ class _File:
             return named
         longest = max((each.samples for each in self._records), default=0)
         long = [each for each in self._records if each.samples >= min(longest, GAUGES.most + 1)]
-        long = [each for each in long if not each.tells_time and each not in times]
+        clocks = [each for each in long if each.tells_time or each in times]
+        long = [each for each in long if each not in clocks and not each.heading.ancillary]
+        if clocks and not long and not self._alone:
+            return clocks  # the times of another file's gauges
         if not long:
             raise self._error("has no array that can be a gauge.")
         if numbered and len(long) > 1:

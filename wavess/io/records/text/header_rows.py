@@ -52,6 +52,9 @@ class Header:
         worded = [row for row in named if not shape.is_numeric(row)]
         self._names = names = max(worded or named, key=self._distinct_cells, default=None)
 
+        if labview := next((row for row in above if row.cells[0] == "Y_Unit_Label"), None):
+            self._units = units = Row(labview.number, ["s", *labview.cells[1:]])
+
         used = [row for row in (names, units) if row]
         self.headings: list[Heading] = [
             parse_heading(
@@ -163,7 +166,7 @@ def _ways_to_split(row: Row, shape: Shape) -> list[list[str]]:
         if rest:
             return [cells]
         return [cells, *_split_otherwise(cells[0], shape), *([cells[0].split()] if comment else [])]
-    words = list(filter(None, cells))
+    words = "\t".join(filter(None, cells)).replace("[\t]", "[-]").split("\t")  # SWASH's "[ ]"
     with_units = _joined(words, _UNIT_WORD)
     line = shape.spaced_lines[row.number - 1].strip().lstrip("#% ")
     return [

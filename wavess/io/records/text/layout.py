@@ -41,7 +41,7 @@ def find_layout(
     rows: Sequence[Row], origin: Origin, first_row: int | None, spaced_lines: Sequence[str] = ()
 ) -> TableLayout:
     """Return the layout of a table from its first rows, and their text if spaces part the cells."""
-    rows = [row for row in rows if any(row.cells)]
+    rows = _without_places([row for row in rows if any(row.cells)])
     typical = [row for row in rows if row.number >= (first_row or 1) and has_values(row.cells)]
     typical = typical[-_TYPICAL_ROWS:]
     counts = Counter(
@@ -63,6 +63,15 @@ def find_layout(
     least_cells = width if spaced_lines else filled[-1] + 1
     findings = [] if first_row else header.findings(origin)
     return TableLayout(header.headings, start, least_cells, header.preamble, findings)
+
+
+def _without_places(rows: list[Row]) -> list[Row]:
+    """Leave out the gauges' x, y and z, which waves2Foam writes at the times -1, -2 and -3."""
+    for start in (0, 1):
+        times = [re.sub(r"\.0*$", "", row.cells[0]) for row in rows[start : start + 4]]
+        if times[:3] == ["-1", "-2", "-3"] and not times[-1].startswith("-"):
+            return rows[:start] + rows[start + 3 :]
+    return rows
 
 
 def _no_numbers_error(rows: Sequence[Row], origin: Origin, first_row: int | None) -> ValueError:

@@ -1,4 +1,4 @@
-"""The time axis of a table, from its time column or a rate, and the axis that tables share."""
+"""The one place that decides a time base: each table's, and the one that tables share."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,7 +7,7 @@ import numpy as np
 
 from wavess.io.records.cells import Kind
 from wavess.io.records.findings import Finding, Location, listed, option, quoted
-from wavess.io.records.selection import Key, all_columns, choose
+from wavess.io.records.selection import Choice, Key, all_columns, choose, gauge_columns
 from wavess.io.records.table import Body, Table
 from wavess.io.records.timing.clock import Clock, read_clock
 from wavess.io.records.timing.time_column import (
@@ -34,17 +34,35 @@ class Timing:
     unit: str | None
     fill_gaps: bool
 
-    def index_in(self, table: Table, findings: list[Finding]) -> int | None:
-        """Return the index of the table's time column, if it has one."""
+    def columns_in(
+        self, tables: Sequence[Table], findings: list[Finding]
+    ) -> dict[Table, Choice | None]:
+        """Return the time column of each table of gauges. A file of times alone serves the rest."""
+        alone = [
+            table
+            for table in tables
+            if (time := find_time(table)) is not None and not gauge_columns(table, time)
+        ]
+        if len(alone) != 1 or len(tables) == 1:
+            return {table: self._column_in(table, findings) for table in tables}
+        shared = self._column_in(alone[0], findings)
+        return {
+            table: shared if find_time(table) is None else self._column_in(table, findings)
+            for table in tables
+            if table is not alone[0]
+        }
+
+    def _column_in(self, table: Table, findings: list[Finding]) -> Choice | None:
         if self.column is not None:
-            return choose(self.column, all_columns(table), findings).index
+            return choose(self.column, all_columns(table), findings)
         index = find_time(table)
         if index is not None:
             findings += check_other_times(table, index)
-            return index
-        if self.rate is None:
+        elif self.rate is None:
             raise no_time_error(table)
-        return find_counter(table)  # it shows lost rows as a time column would
+        else:
+            index = find_counter(table)  # it shows lost rows as a time column would
+        return None if index is None else all_columns(table)[index]
 
     def clock(self, table: Table, body: Body, index: int | None) -> Clock:
         """Return the table's clock. A stated rate overrules the time column, but not silently."""
@@ -52,7 +70,7 @@ class Timing:
         if samples < 2:
             raise ValueError(f"{table.origin.source} has one sample; a record needs at least two.")
         if self.rate is None:
-            assert index is not None  # index_in has refused a table with neither
+            assert index is not None  # columns_in has refused a table with neither
             return self._from_column(table, body, index)
 
         counted = Clock(np.arange(samples) / self.rate, 1 / self.rate)
@@ -87,9 +105,16 @@ class Timing:
             SECONDS.get(unit or "s", 1.0),
             lambda sample: table.place(index, body.rows[sample]),
             fill_gaps=self.fill_gaps,
+            rate=self.rate,
         )
+        clock = replace(clock, epoch=column.heading.epoch)
         in_seconds = unit is None and _PLAUSIBLE_STEPS[0] <= clock.dt < _AMBIGUOUS_STEP
-        if self.rate is not None and unit not in SECONDS and not in_seconds:
+        if (
+            self.rate is not None
+            and unit not in SECONDS
+            and not in_seconds
+            and clock.uneven is None
+        ):
             return replace(clock, time=np.arange(len(clock.time)) / self.rate, dt=1 / self.rate)
         if written in SECONDS and unit != written:
             message = f"the heading says {written}, but the times are read in {unit} as asked."
@@ -119,6 +144,14 @@ def common_span(
 ) -> list[slice]:
     """Return for each clock the samples that all the others have too."""
     first, dt = clocks[0], clocks[0].dt
+    stated = {source: c.epoch for c, source in zip(clocks, sources, strict=True) if c.epoch}
+    if len({epoch.base for epoch in stated.values()}) > 1:
+        bases = [f"{source} counts by {epoch.base}" for source, epoch in stated.items()]
+        raise ValueError(f"{listed(bases)}, so they cannot be lined up. Give them one time base.")
+
+    def origin(clock: Clock) -> float:
+        return (clock.epoch and clock.epoch.seconds) or 0.0
+
     offsets = []
     for clock, source in zip(clocks, sources, strict=True):
         if abs(clock.dt - dt) * min(len(clock.time), len(first.time)) > _SYNCHRONY * dt:
@@ -126,7 +159,7 @@ def common_span(
                 f"{source} steps by {clock.dt:.9g} s and {sources[0]} by {dt:.9g} s. Resample them "
                 "to one rate."
             )
-        lag = (clock.time[0] - first.time[0]) / dt
+        lag = (origin(clock) - origin(first) + clock.time[0] - first.time[0]) / dt
         if abs(lag - round(lag)) > _SYNCHRONY:
             raise ValueError(
                 f"{source} starts {lag:.2f} steps after {sources[0]}, so their samples do not "

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from wavess._types import Array
 from wavess.io.records.findings import Finding, Location, listed, option
 from wavess.io.records.table import check_size
+from wavess.io.records.timing.adaptive import is_adaptive, jumps, resampled
+from wavess.io.records.timing.epoch import Epoch
 
 Locate = Callable[[int], Location]
 
@@ -20,16 +22,38 @@ _USE_RATE = f"If the samples are evenly spaced all the same, give {option('rate'
 
 @dataclass(frozen=True)
 class Clock:
-    """Evenly spaced times in s. `slots` places the source's rows among them, if it has gaps."""
+    """Evenly spaced times in s, since the `epoch` if the source states one.
+
+    `slots` places the source's rows among them if it has gaps. `uneven` holds the rows' own times
+    if they have to be resampled.
+    """
 
     time: Array
     dt: float
     slots: NDArray[np.intp] | None = None
     findings: list[Finding] = field(default_factory=list)
+    uneven: Array | None = None
+    epoch: Epoch | None = None
+
+    def on_axis(self, column: Array, rows: NDArray[np.uint32]) -> tuple[Array, NDArray[np.uint32]]:
+        """Return a column at these times, and each sample's row or else the next there is."""
+        if self.uneven is not None:
+            following = np.searchsorted(self.uneven, self.time).clip(max=len(rows) - 1)
+            return resampled(column, self.uneven, self.time), rows[following]
+        if self.slots is None:
+            return column, rows
+        spread = np.full(len(self.time), np.nan)
+        spread[self.slots] = column
+        return spread, np.repeat(rows, np.diff(self.slots, prepend=-1))
 
 
-def read_clock(values: Array, scale: float, locate: Locate, *, fill_gaps: bool) -> Clock:
-    """Return the clock of times in units of `scale` s, allowing for rounding and jitter."""
+def read_clock(
+    values: Array, scale: float, locate: Locate, *, fill_gaps: bool, rate: float | None
+) -> Clock:
+    """Return the clock of times in units of `scale` s, allowing for rounding and jitter.
+
+    A solver's adaptive steps give way to even ones, at `rate` if that is stated.
+    """
     steps = _forward_steps(values, scale, locate)
     usual = float(np.median(steps))
     odd = np.abs(steps - usual) > _ODD_STEP * usual
@@ -40,6 +64,8 @@ def read_clock(values: Array, scale: float, locate: Locate, *, fill_gaps: bool) 
     recurs = usual == 0 or np.count_nonzero(odd) >= max(3, 0.01 * len(steps))
     slack = 1.05 + 3 * resolution / (values[-1] - values[0])
     rounded = spread <= slack * resolution and (recurs or not odd.any())
+    if not rounded and spread > _NOTABLE_JITTER * step and is_adaptive(steps):
+        return _even_clock(values * scale, rate, locate)
     if not rounded and (odd.any() or spread > step):
         if recurs and resolution > _ODD_STEP * step:
             odd = steps > step + 1.01 * resolution
@@ -60,6 +86,7 @@ def read_clock(values: Array, scale: float, locate: Locate, *, fill_gaps: bool) 
         message = (
             f"times repeat because they are rounded to {resolution * scale:.3g} s. They were "
             f"replaced by even steps of {dt:.6g} s; if that is not the step, give {option('rate')}."
+            " If the rows of one time are different gauges, give each gauge a column."
         )
         findings.append(Finding("time", locate(int(steps.argmin()) + 1), message))
     elif (long := odd & (steps > usual)).any():
@@ -95,6 +122,27 @@ def _forward_steps(values: Array, scale: float, locate: Locate) -> Array:
     if not steps.any():
         raise ValueError(f"{locate(1)}: the same time is repeated in every row. {_USE_RATE}")
     return steps
+
+
+def _even_clock(time: Array, rate: float | None, locate: Locate) -> Clock:
+    steps = np.diff(time)
+    if (lost := np.flatnonzero(jumps(steps))).size:
+        raise ValueError(
+            f"{locate(lost[0] + 1)}: the time jumps by {steps[lost[0]]:.6g} s, amid uneven steps "
+            f"of {steps.mean():.3g} s on average. Split the record there, or resample it."
+        )
+    dt = 1 / rate if rate else float(f"{steps.mean():.2g}")
+    # Whole multiples of the step, so that the files of one run share their samples.
+    first, last = math.ceil(time[0] / dt - 1e-9), math.floor(time[-1] / dt + 1e-9)
+    check_size(f"{locate(0).source}, resampled", last - first + 1, 1)
+    if last <= first:
+        raise ValueError(f"{locate(0)}: the record spans less than two steps of {dt:g} s.")
+    message = (
+        f"the step varies from {steps.min():.3g} to {steps.max():.3g} s, as a solver's does. The "
+        f"record is resampled to even steps of {dt:.6g} s; {option('rate')} chooses others."
+    )
+    findings = [Finding("time", locate(0), message)]
+    return Clock(dt * np.arange(first, last + 1), dt, findings=findings, uneven=time)
 
 
 def _with_gaps(time: Array, odd: np.ndarray, usual: float, locate: Locate, fill: bool) -> Clock:

@@ -37,6 +37,8 @@ def describe_plant(wec: Wec, *, model_error: float, device_waves: bool) -> Prove
     """Return what a preview adds to that if it holds a model of the device's motion."""
     return {
         "mass": np.diag(wec.mass).tolist(),
+        "inertia": np.diag(wec.mass + wec.radiation.added_mass_inf).tolist(),
+        "measured": wec.fit is not None,
         "stiffness": np.diag(wec.stiffness).tolist(),
         "pto": wec.pto.tolist(),
         "coordinates": _coordinates(wec),
@@ -156,7 +158,9 @@ def _other_force(theirs: Provenance, force: ComplexArray) -> Iterator[str]:
 
 def _other_plant(theirs: Provenance, wec: Wec, device_waves: bool) -> Iterator[str]:
     ours = describe_plant(wec, model_error=0.0, device_waves=device_waves)
-    for name in ("mass", "stiffness"):
+    # A measured impedance does not tell the body's own mass from the added mass.
+    measured = "inertia" in theirs and (theirs["measured"] or ours["measured"])
+    for name in ("inertia" if measured else "mass", "stiffness"):
         size = np.maximum(theirs[name], ours[name]).clip(1e-300)
         change = np.max(np.abs(np.subtract(theirs[name], ours[name])) / size)
         if change > theirs["model_error"] + _SAME_MODEL:

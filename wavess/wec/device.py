@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
+from dataclasses import replace
+from typing import Self
 
 import control
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wavess._checks import choice, non_negative, number, positive, real_array
+from wavess._checks import choice, non_negative, number, positive
 from wavess._types import Array, ComplexArray
-from wavess.waves.places import Place
-from wavess.waves.response import Response
-from wavess.waves.seas.sea_state import SeaState
-from wavess.wec.dofs import body_of, find_dofs, force_unit
-from wavess.wec.forces.coverage import check_coverage, check_records
-from wavess.wec.forces.gain import ForceGain, forces_at_origin
-from wavess.wec.forces.kernel import ExcitationKernel, convolve_waves, sample_kernel
+from wavess.wec.forces.device import DeviceForces
+from wavess.wec.forces.gain import forces_at_origin
 from wavess.wec.hydro import Hydro
+from wavess.wec.measured.excitation import Excitation, as_excitation, calibrations, check_excitation
+from wavess.wec.measured.fit import ImpedanceFit
+from wavess.wec.measured.identify import Solved, fit_impedance, with_measured_force
+from wavess.wec.measured.records import impedance_table
+from wavess.wec.measured.regression import Table
+from wavess.wec.measured.table import read_table
 from wavess.wec.plant.cummins import linear_plant, natural_periods, sampled_plant
 from wavess.wec.plant.forces import NonlinearForces, Part, check_parts
 from wavess.wec.plant.linkage import Linkage
@@ -30,13 +34,13 @@ from wavess.wec.plant.mechanics import (
 )
 from wavess.wec.plant.nonlinear import nonlinear_system
 from wavess.wec.power import conjugate_power
-from wavess.wec.radiation.fit import fit_radiation
-from wavess.wec.tables import square_matrix
+from wavess.wec.radiation.fit import RadiationFit, fit_radiation
+from wavess.wec.tables import positive_frequencies, positive_mass, square_matrix
 from wavess.wec.trust.audit import Audit
 from wavess.wec.trust.screening import screen
 
 
-class Wec:
+class Wec(DeviceForces):
     """A floating device with its radiation fitted, ready to give plants and wave forces.
 
     With x the positions and K(s) the fitted radiation kernel, the plant is::
@@ -75,6 +79,10 @@ class Wec:
     radiation : RadiationFit
         The fit, with its report (``print`` it) and ``.plot()``.
 
+    See Also
+    --------
+    from_impedance, from_records : a device as it was measured.
+
     Examples
     --------
     >>> from wavess import sphere_hydro
@@ -86,6 +94,7 @@ class Wec:
     [4.4]
     """
 
+    radiation: RadiationFit
     nonlinear: tuple[Part, ...] = ()
     linkage: Linkage | None = None
     nonlinear_forces: NonlinearForces | None = None
@@ -111,36 +120,160 @@ class Wec:
         mass = given_or_stated("mass", mass, hydro.mass, dofs)
         stated = stiffness is None
         stiffness = given_or_stated("stiffness", stiffness, hydro.stiffness, dofs)
-        if np.diag(mass).min() <= 0:
-            raise ValueError(f"mass must be above 0 on its diagonal, not {np.diag(mass).tolist()}.")
-        stiffness = without_rounding(stiffness, mass, hydro, stated=stated)
+        stiffness = without_rounding(stiffness, positive_mass(mass), hydro, stated=stated)
         self.hydro = hydro
-        self.mass = passive_matrix("mass", mass, dofs, remedy="Check its coupling terms.")
-        self.stiffness = passive_matrix(
-            "stiffness",
-            stiffness + square_matrix("mooring", mooring, n),
-            dofs,
-            remedy="Add mooring=, or hold that motion still with hydro.select() or wec.dofs. "
-            "For a flap, hydro.hinge() adds the buoyancy that keeps it upright.",
-        )
-        self.damping = passive_matrix(
-            "damping", square_matrix("damping", damping, n), dofs, remedy="Give 0 or more."
-        )
-        self.pto = pto_matrix(pto, dofs)
-        parts, linkage = check_parts(nonlinear), pto if isinstance(pto, Linkage) else None
-        if parts or linkage:
-            self.nonlinear, self.linkage = parts, linkage
-            self.nonlinear_forces = NonlinearForces.of(hydro, stiffness, parts, linkage)
+        self._set_matrices(mass, stiffness + square_matrix("mooring", mooring, n), damping)
+        self._set_parts(pto, nonlinear, stiffness)
 
         screenings = screen(hydro, self.mass, self.stiffness, frequency_ranges(exclude))
         body, tol = self._body_impedance(hydro.omega), positive("tol", tol)
         fit = fit_radiation(hydro, screenings, body, tol=tol)
-        self._screenings = screenings
-        self._gains = [
-            ForceGain(hydro, shape, screening)
-            for shape, screening in zip(hydro.forces.basis.T, screenings, strict=True)
-        ]
+        self._set_gains(screenings)
         self.radiation = Audit(fit, screenings, self.mass, body, self.pto, self.force, tol).run()
+
+    @classmethod
+    def from_impedance(
+        cls,
+        omega: ArrayLike,
+        impedance: ArrayLike,
+        *,
+        excitation: Excitation | ArrayLike | None = None,
+        hydro: Hydro | None = None,
+        dofs: Sequence[str] | None = None,
+        mass: ArrayLike | None = None,
+        stiffness: ArrayLike | None = None,
+        pto: ArrayLike | Linkage | None = None,
+        nonlinear: Sequence[Part] = (),
+        resonators: int | None = None,
+    ) -> Self:
+        """Return the passive device that fits a measured impedance; ``.fit`` tells how well.
+
+        With M, K, B and each R positive semidefinite, and p and q positive, the model is::
+
+            Z(s) = M s + K / s + B + sum of R s / (s^2 + p s + q)
+
+        Without `excitation` or `hydro` it gives plants and controllers, but no wave forces.
+
+        Parameters
+        ----------
+        omega : array_like, shape (w,)
+            In rad/s, in any order.
+        impedance : array_like, shape (w,) or (w, n, n)
+            Force over velocity, in N s/m or N m s and exp(+i omega t). It may be noisy, and its
+            real part negative in places. Rows with NaN are left out.
+        excitation : Excitation, or array_like of shape (w,) or (w, n), optional
+            The measured force per metre of wave, in N/m. With `hydro` it calibrates the solver's.
+        hydro : Hydro, optional
+            A solver's coefficients of the same motions. They give the wave force, and the
+            impedance outside the measured band.
+        dofs : sequence of str, optional
+            The motions' names, such as ``"heave"`` or ``"pitch"``, which tell their units.
+        mass : array_like, optional
+            The body's own inertia, in kg. Needed only with a `hydro` that states none.
+        stiffness : array_like, optional
+            The whole stiffness in N/m, moorings included, if a static test gave it. It is then
+            not fitted.
+        pto, nonlinear
+            As for `Wec`. Measure at a small amplitude if `nonlinear` holds a drag.
+        resonators : int, optional
+            How many terms the sum has, of two states each. By default the table decides.
+
+        Examples
+        --------
+        >>> omega = np.linspace(2.0, 6.0, 20)
+        >>> wec = Wec.from_impedance(omega, 900 + 1j * (1500 * omega - 24000 / omega))
+        >>> print(wec.natural_period().round(2), wec.damping.round())
+        [1.57] [[900.]]
+        """
+        table, notes = read_table(omega, impedance)
+        options = hydro, dofs, mass, stiffness, pto, nonlinear, resonators
+        return cls._fitted(table, notes, as_excitation(excitation, omega), *options)
+
+    @classmethod
+    def from_records(
+        cls,
+        force: ArrayLike,
+        position: ArrayLike,
+        *,
+        dt: float,
+        delay: float = 0.0,
+        excitation: Excitation | None = None,
+        hydro: Hydro | None = None,
+        dofs: Sequence[str] | None = None,
+        mass: ArrayLike | None = None,
+        stiffness: ArrayLike | None = None,
+        pto: ArrayLike | Linkage | None = None,
+        nonlinear: Sequence[Part] = (),
+        resonators: int | None = None,
+    ) -> Self:
+        """Return the passive device that fits a forced-motion test in calm water.
+
+        The records may hold offsets and drift, start in mid-motion, and need not be periodic. The
+        band that the test excited is found from them.
+
+        Parameters
+        ----------
+        force, position : array_like, shape (time,) or (n, time), or a list of runs (n, time)
+            The force on each motion, in N or N m, and that motion, in m or rad. Several motions
+            must be forced independently: by unrelated signals, or one in each run.
+        dt : float
+            The step, in s.
+        delay : float
+            How much later the force acted than its record says, in s: ``dt / 2`` for a command
+            that is held over each step. A position sensor's lag counts likewise.
+        excitation, hydro, dofs, mass, stiffness, pto, nonlinear, resonators
+            As for `from_impedance`.
+        """
+        table = impedance_table(force, position, positive("dt", dt), number("delay", delay))
+        options = hydro, dofs, mass, stiffness, pto, nonlinear, resonators
+        return cls._fitted(table, [], check_excitation(excitation), *options)
+
+    @property
+    def fit(self) -> ImpedanceFit | None:
+        """How well a measured device follows its table; None for one from coefficients."""
+        return self.radiation if isinstance(self.radiation, ImpedanceFit) else None
+
+    def with_(
+        self,
+        *,
+        mass: ArrayLike | None = None,
+        stiffness: ArrayLike | None = None,
+        damping: ArrayLike | None = None,
+        pto: ArrayLike | Linkage | None = None,
+        nonlinear: Sequence[Part] | None = None,
+        excitation: Excitation | None = None,
+        force_error: float | None = None,
+    ) -> Self:
+        """Return a copy with other attributes, and the same radiation.
+
+        Parameters
+        ----------
+        mass, stiffness, damping, pto, nonlinear : optional
+            As for `Wec`, but that `stiffness` includes the mooring.
+        excitation : Excitation, optional
+            A measured force. The present one is scaled and turned to match it, by a factor that
+            is smooth in frequency and levels off outside the test's band.
+        force_error : float, optional
+            The wave force's relative error, which a model's stated error allows for.
+        """
+        new, n = copy(self), len(self.mass)
+        new._set_matrices(
+            self.mass if mass is None else positive_mass(square_matrix("mass", mass, n)),
+            self.stiffness if stiffness is None else square_matrix("stiffness", stiffness, n),
+            self.damping if damping is None else damping,
+        )
+        if (test := check_excitation(excitation)) is not None:
+            new._use_excitation(test)
+        if pto is not None or nonlinear is not None:
+            stated = new.hydro.stiffness
+            new._set_parts(
+                (self.linkage or self.pto) if pto is None else pto,
+                self.nonlinear if nonlinear is None else nonlinear,
+                new.stiffness if stated is None or np.isnan(stated).any() else stated,
+            )
+        if force_error is not None:
+            new._state_force_error(non_negative("force_error", force_error))
+        return new
 
     def plant(
         self,
@@ -214,110 +347,6 @@ class Wec:
             return self.pto.T @ position, self.pto.T @ velocity
         return self.linkage.stroke(position), self.linkage.lever(position) * velocity
 
-    def excitation(self, at: Place = 0.0) -> tuple[Response, ...]:
-        """Return the wave force on each degree of freedom, as targets for a wave model.
-
-        Each stands at its own body. A heading that the coefficients do not give is refused.
-
-        Parameters
-        ----------
-        at : float or Point
-            Where the origin of the coefficients' axes stands, in m.
-        """
-        pairs = zip(self._gains, self.hydro.dofs, strict=True)
-        return tuple(gain.response(at, force_unit(dof)) for gain, dof in pairs)
-
-    def body_forces(self, at: Place = 0.0) -> dict[str, Response]:
-        """Return the wave force on every solved motion of the moving bodies, held ones too.
-
-        Parameters
-        ----------
-        at : float or Point
-            Where the origin of the coefficients' axes stands, in m.
-        """
-        forces = self.hydro.forces
-        moving = {body_of(forces.dofs[i]) for i in np.flatnonzero(forces.basis.any(axis=1))}
-        dofs = [dof for dof in forces.dofs if body_of(dof) in moving]
-        return {dof: self.force_gain(dof).response(at, force_unit(dof)) for dof in dofs}
-
-    def force_gain(self, dof: int | str) -> ForceGain:
-        """Return one force per metre of wave at its body, as ``gain(omega, heading)``.
-
-        Parameters
-        ----------
-        dof : int or str
-            The index or name of a free degree of freedom, or the name of a held motion.
-        """
-        hydro, forces = self.hydro, self.hydro.forces
-        if not isinstance(dof, str) or dof in hydro.dofs:
-            return self._gains[find_dofs(hydro.dofs, [dof])[0]]
-        index, *others = find_dofs(forces.dofs, [dof])
-        if others:
-            raise ValueError(
-                f"{dof!r} names several motions; give one of {', '.join(forces.dofs)}."
-            )
-        return ForceGain(hydro, np.eye(len(forces.dofs))[index], self._screenings[0])
-
-    def force(self, omega: ArrayLike, heading: float = 0.0) -> ComplexArray:
-        """Return the force per metre of elevation at the origin, shape (frequencies, n), in N/m.
-
-        Parameters
-        ----------
-        omega : array_like
-            Frequencies, in rad/s.
-        heading : float
-            Where the wave travels to, in degrees.
-        """
-        heading = number("heading", heading)
-        return forces_at_origin(self.hydro, self._gains, _frequencies(omega), heading)
-
-    def check_sea(self, sea: SeaState) -> float:
-        """Return the share of a sea's energy past the force's last trusted frequency.
-
-        There the force is faded out, not known. Over 2 % gets a warning, unless it is negligible.
-
-        Parameters
-        ----------
-        sea : Sea, WaveSystem, Spectrum or RegularWave
-            The waves that the device is to meet.
-        """
-        return check_coverage(self.hydro, self._gains, sea)
-
-    def excitation_kernel(self, dt: float) -> ExcitationKernel:
-        """Return the two-sided impulse response from each wave's elevation at x = 0 to the force.
-
-        Parameters
-        ----------
-        dt : float
-            The step, in s. The kernel fades out over the last fifth below its Nyquist frequency.
-        """
-        return sample_kernel(self.hydro, self._gains, positive("dt", dt))
-
-    def excitation_force(
-        self,
-        progressive: ArrayLike | None,
-        regressive: ArrayLike | None = None,
-        *,
-        dt: float,
-        preview: float = np.inf,
-    ) -> Array:
-        """Return the force of known waves, shape (n, time), in N.
-
-        Parameters
-        ----------
-        progressive, regressive : array_like, shape (time,), or None
-            Each wave's elevation at x = 0, in m. The water is still before and after the record.
-        dt : float
-            The step, in s.
-        preview : float
-            How far ahead the elevation may be read, in s. There is a warning if that misses
-            over 1 % of the kernel's energy.
-        """
-        force = convolve_waves(self.excitation_kernel(dt), progressive, regressive, preview)
-        records = np.array([each for each in (progressive, regressive) if each is not None], float)
-        check_records(self.hydro, self._gains, records, dt)
-        return force
-
     def impedance(self, omega: ArrayLike) -> ComplexArray:
         """Return the plant's force per velocity, shape (frequencies, n, n), in N s/m.
 
@@ -326,7 +355,7 @@ class Wec:
         omega : array_like
             Frequencies, in rad/s.
         """
-        omega = _frequencies(omega)
+        omega = positive_frequencies(omega)
         return self._body_impedance(omega) + self.radiation.impedance(omega)
 
     def rao(
@@ -343,7 +372,7 @@ class Wec:
         heading : float
             Where the wave travels to, in degrees.
         """
-        omega = _frequencies(omega)
+        omega = positive_frequencies(omega)
         force = self.force(omega, number("heading", heading) + 180 * bool(regressive))
         velocity = np.linalg.solve(self.impedance(omega), force[..., None])
         return velocity[..., 0] / (1j * omega[:, None])
@@ -372,7 +401,7 @@ class Wec:
         heading : float
             Where the wave travels to, in degrees.
         """
-        omega = _frequencies(omega)
+        omega = positive_frequencies(omega)
         to_ptos = self.pto.T @ np.linalg.inv(self.impedance(omega))
         force = self.force(omega, number("heading", heading) + 180 * bool(regressive))
         idle = np.einsum("wpn,wn->wp", to_ptos, non_negative("amplitude", amplitude) * force)
@@ -387,13 +416,73 @@ class Wec:
         ptos = f"{self.pto.shape[1]} PTO(s){parts}"
         return f"Wec: {', '.join(self.hydro.dofs)}; {ptos}\n{self.radiation}"
 
+    @classmethod
+    def _fitted(
+        cls,
+        table: Table,
+        notes: list[str],
+        excitation: Excitation | None,
+        hydro: Hydro | None,
+        dofs: Sequence[str] | None,
+        mass: ArrayLike | None,
+        stiffness: ArrayLike | None,
+        pto: ArrayLike | Linkage | None,
+        nonlinear: Sequence[Part],
+        resonators: int | None,
+    ) -> Self:
+        if hydro is None:
+            wec, solved = cls.__new__(cls), None
+        else:
+            wec = cls(hydro, mass=mass, stiffness=stiffness)
+            solved = Solved(wec.radiation, wec.mass, wec.stiffness)
+        fit = fit_impedance(table, notes, solved, dofs, mass, stiffness, resonators)
+        inertia, spring, friction = fit.network.matrices
+        wec.hydro, wec.radiation = fit.hydro, fit
+        wec._set_matrices(inertia - fit.added_mass_inf, spring, friction)
+        return wec.with_(
+            pto=np.eye(len(spring)) if pto is None else pto,
+            nonlinear=nonlinear,
+            excitation=excitation,
+        )
+
+    def _set_matrices(self, mass: Array, stiffness: Array, damping: ArrayLike) -> None:
+        dofs = self.hydro.dofs
+        self.mass = passive_matrix("mass", mass, dofs, remedy="Check its coupling terms.")
+        self.stiffness = passive_matrix(
+            "stiffness",
+            stiffness,
+            dofs,
+            remedy="Add mooring=, or hold that motion still with hydro.select() or wec.dofs. "
+            "For a flap, hydro.hinge() adds the buoyancy that keeps it upright.",
+        )
+        self.damping = passive_matrix(
+            "damping", square_matrix("damping", damping, len(dofs)), dofs, remedy="Give 0 or more."
+        )
+
+    def _set_parts(
+        self, pto: ArrayLike | Linkage | None, nonlinear: Sequence[Part], hydrostatic: Array
+    ) -> None:
+        self.pto = pto_matrix(pto, self.hydro.dofs)
+        parts, linkage = check_parts(nonlinear), pto if isinstance(pto, Linkage) else None
+        if parts or linkage or self.nonlinear_forces:
+            self.nonlinear, self.linkage = parts, linkage
+            self.nonlinear_forces = NonlinearForces.of(self.hydro, hydrostatic, parts, linkage)
+
+    def _state_force_error(self, error: float) -> None:
+        self._gains = [gain.with_(gain.factor, error) for gain in self._known_gains()]
+
+    def _use_excitation(self, test: Excitation) -> None:
+        if self.fit is not None and not self._gains:
+            self.hydro, screenings, errors = with_measured_force(self.fit, test)
+            self.radiation = replace(self.fit, hydro=self.hydro)
+            self._set_gains(screenings)
+            self._gains = [g.with_(None, e) for g, e in zip(self._gains, errors, strict=True)]
+            return
+        plain = [gain.with_(None, gain.error) for gain in self._gains]
+        solved = forces_at_origin(self.hydro, plain, test.omega, 0.0)
+        found = calibrations(test, solved, self.hydro.dofs)
+        self._gains = [gain.with_(*each) for gain, each in zip(plain, found, strict=True)]
+
     def _body_impedance(self, omega: Array) -> ComplexArray:
         s = 1j * omega[:, None, None]
         return s * self.mass + self.damping + self.stiffness / s
-
-
-def _frequencies(omega: ArrayLike) -> Array:
-    values = real_array("omega", omega).ravel()
-    if (values <= 0).any():
-        raise ValueError(f"omega must be above 0, not {values.min():g} rad/s.")
-    return values

@@ -1,5 +1,7 @@
 """The frequency-domain coefficients of a device, in one convention whatever their source."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -199,7 +201,7 @@ class Hydro:
         moved = self.forces.basis.any(axis=1)
         return all(each.complete for each in np.array(self.completion.patterns)[moved])
 
-    def with_(self, **changes: Any) -> "Hydro":
+    def with_(self, **changes: Any) -> Hydro:
         """Return a copy with some arguments changed, such as ``axisymmetric=True``.
 
         Parameters
@@ -211,7 +213,7 @@ class Hydro:
             changes = {"regressive_excitation": None} | changes
         return replace(self, **changes)
 
-    def select(self, *dofs: str | int | Sequence[str | int]) -> "Hydro":
+    def select(self, *dofs: str | int | Sequence[str | int]) -> Hydro:
         """Return the coefficients of some degrees of freedom, the others being held still.
 
         Parameters
@@ -223,7 +225,7 @@ class Hydro:
         keys = [key for item in dofs for key in np.ravel(np.array(item, dtype=object))]
         return self.constrain(np.eye(len(self.dofs))[:, find_dofs(self.dofs, keys)])
 
-    def constrain(self, T: ArrayLike, *, dofs: Sequence[str] | None = None) -> "Hydro":
+    def constrain(self, T: ArrayLike, *, dofs: Sequence[str] | None = None) -> Hydro:
         """Return the coefficients of the motions that a linear joint leaves free.
 
         With ``motions = T @ new motions``, each matrix M becomes ``T' M T`` and each force
@@ -263,7 +265,7 @@ class Hydro:
         rotation_centre: ArrayLike | None = None,
         volume: float | None = None,
         hold_others: bool = True,
-    ) -> "Hydro":
+    ) -> Hydro:
         """Return the coefficients of a body that turns about a fixed hinge: a flap, or an arm.
 
         With the centre of mass a distance d from the axis and a height z above it::

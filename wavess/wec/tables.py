@@ -90,6 +90,12 @@ def square_matrix(name: str, values: ArrayLike, n: int, *, finite: bool = True) 
     return array
 
 
+def positive_mass(mass: Array) -> Array:
+    if np.diag(mass).min() <= 0:
+        raise ValueError(f"mass must be above 0 on its diagonal, not {np.diag(mass).tolist()}.")
+    return mass
+
+
 def if_known(name: str, values: ArrayLike | None, n: int) -> Array | None:
     if values is None:
         return None
@@ -107,6 +113,13 @@ def frequency_table(values: ArrayLike) -> Array:
     if counts.max() > 1:
         raise ValueError(f"omega holds {distinct[counts.argmax()]:g} rad/s twice; keep one.")
     return omega
+
+
+def positive_frequencies(omega: ArrayLike) -> Array:
+    values = real_array("omega", omega).ravel()
+    if (values <= 0).any():
+        raise ValueError(f"omega must be above 0, not {values.min():g} rad/s.")
+    return values
 
 
 def force_table(name: str, values: ArrayLike, shape: tuple[int, ...]) -> ComplexArray:

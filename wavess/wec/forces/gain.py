@@ -1,8 +1,10 @@
 """The wave force on one motion, at any frequency and heading."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import partial
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +17,9 @@ from wavess.wec.forces.smoothing import SmoothForce
 from wavess.wec.hydro import Hydro
 from wavess.wec.trust.screening import Screening, force_spikes
 
+Factor = Callable[[Array], ComplexArray]
+
+_SOLVER_ERROR = 0.15  # a panel method's force against a load cell; see validation/plants.md
 _NOISE = 1e-5  # of the largest force on any motion
 
 
@@ -33,7 +38,11 @@ class ForceGain:
     """A force per metre of elevation at `place`, as a function of frequency and site heading.
 
     `shape` gives the motion in terms of the file's, and `screening` the frequencies to leave out.
+    A calibration multiplies the force by `factor`, and measures its relative `error`.
     """
+
+    factor: Factor | None = None
+    error = _SOLVER_ERROR
 
     def __init__(self, hydro: Hydro, shape: Array, screening: Screening) -> None:
         self._forces = forces = hydro.forces
@@ -68,7 +77,13 @@ class ForceGain:
             if term.offset.any():
                 force *= np.exp(-1j * self._forces.wave_number(omega) * along(term.offset, heading))
             total += force
-        return total
+        return total if self.factor is None else total * self.factor(omega)
+
+    def with_(self, factor: Factor | None, error: float) -> Self:
+        """Return a copy with another calibration."""
+        new = copy(self)
+        new.factor, new.error = factor, error
+        return new
 
     def response(self, at: Place, unit: str) -> Response:
         """Return the force as a wave model's target, with the solver's origin standing `at`."""

@@ -22,9 +22,14 @@ _TOLERANCE = 0.005  # of the admittance: no closer fit is sought
 _OUTLIER = 3.0  # standard deviations
 _PRIOR = 0.3  # how far M and K are likely to be from those of a rigid body's fit
 _LIGHTEST = 1e-4  # the least eigenvalue that a search starts from
-_REACH = 2.0  # a resonator lies within this factor of the table's band
+_REACH = (
+    1.0,
+    2.0,
+)  # of the resonators, past each end of the table: a slower one passes for a spring
 _DAMPING_RATIOS = (0.02, 1.5)
 _WORTHWHILE = 0.1  # of the squared error; a smooth table's errors are not independent
+_MEDIAN_SQUARE = np.log(2)  # of complex Gaussian noise, over its mean square
+_INDEPENDENT_ROWS = 8
 _MOST_RESONATORS = 8  # for each motion
 
 
@@ -93,7 +98,8 @@ class _Problem:
         self._prior_weights = 1 / (_PRIOR * self._sizes)
         if stiffness is not None:
             self._prior[1], self._prior_weights[1] = stiffness, 1e4 / self._sizes[1]
-        self._weights = 10 / median_filter(_norm(self._admittance), size=5, mode="mirror")
+        size = _norm(self._admittance)
+        self._weights = 10 / np.maximum(size, median_filter(size, size=5, mode="mirror"))
 
     def search(self, resonators: int | None) -> Network:
         """Return the network with that many resonators, or with as many as the table bears out."""
@@ -132,16 +138,20 @@ class _Problem:
         """Weigh each row by the noise about it, plus an even share of what no fit explains."""
         misfit = self._misfit(network)
         size = _norm(misfit + self._admittance)
-        # What neighbouring rows do not share is noise. Its median square is ln 2 of the mean.
-        rough = _norm(np.diff(misfit / size[:, None, None], 2, axis=0)) ** 2 / (6 * np.log(2))
+        # Noise is the misfit that neighbouring rows do not share.
+        relative = misfit / size[:, None, None]
+        rough = np.pad(_norm(np.diff(relative, 2, axis=0)), 1, "edge") / np.sqrt(6)
         span = max(self._omega.size // 8, 7)
-        noise = uniform_filter1d(median_filter(np.pad(rough, 1, "edge"), span, mode="mirror"), span)
+        medians = median_filter([rough, _norm(relative)], (1, span), mode="mirror")
+        noise = uniform_filter1d(medians.min(axis=0) ** 2, span) / _MEDIAN_SQUARE
         noise = np.maximum(noise, self._stated**2) * size**2
         # Midway between an absolute error, which heeds only the resonance, and a relative one.
         scale = size * np.sqrt(np.mean(size**2))
-        unexplained = np.median((_norm(misfit) ** 2 / np.log(2) - noise) / scale)
-        deviation = np.sqrt(noise + max(unexplained, _TOLERANCE**2) * scale)
-        excess = np.maximum(_norm(misfit) / (_OUTLIER * deviation), 1)
+        unexplained = np.median((_norm(misfit) ** 2 / _MEDIAN_SQUARE - noise) / scale)
+        bias = max(unexplained, _TOLERANCE**2) * scale
+        excess = np.maximum(_norm(misfit) / (_OUTLIER * np.sqrt(noise + bias)), 1)
+        # Neighbouring rows share their bias, so more of them tell no more.
+        deviation = np.sqrt(noise + bias * max(self._omega.size / _INDEPENDENT_ROWS, 1))
         self._weights = np.sqrt(2 * self._counts.size) / (deviation * excess)
 
     def _weighted(self, values: ComplexArray) -> Array:
@@ -164,7 +174,7 @@ class _Problem:
     def _pole_limits(self) -> Array:
         """Return the least and the largest pole. None is so sharp that it could hide in a gap."""
         sharpest = np.clip(np.median(np.diff(np.log(self._omega))), _DAMPING_RATIOS[0], 0.3)
-        low, high = self._omega[0] / _REACH, self._omega[-1] * _REACH
+        low, high = self._omega[[0, -1]] * _REACH
         return np.log([[low, sharpest], [high, _DAMPING_RATIOS[1]]])
 
     def _refine(self, network: Network) -> Network:

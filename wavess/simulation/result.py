@@ -4,18 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
+from wavess._checks import positive, real_array, shown
 from wavess._figures import Panels
 from wavess._types import Array
 from wavess.lti.blocks import indexed
 from wavess.simulation.plots import WATTS, Panel, plot_run
 from wavess.wec.dofs import force_unit
+from wavess.wec.loads import equivalent_load
+from wavess.wec.plant.linkage import Linkage
 from wavess.wec.pto.efficiency import electrical_power
-from wavess.wec.pto.limits import pto_units
+from wavess.wec.pto.limits import UNITS, pto_units
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _ROUNDING = 1e-6
 
@@ -69,6 +76,8 @@ class LoopResult:
         The sample time, and the time from which means are taken, in s.
     stride : int
         The samples that each of the controller's steps lasts.
+    linkage : Linkage or None
+        The PTO's, if it has one. Its force and stroke are then in N and m, along the PTO.
     """
 
     time: Array
@@ -95,6 +104,7 @@ class LoopResult:
     stored_power: float
     pto: Array
     stride: int
+    linkage: Linkage | None = None
 
     def __repr__(self) -> str:
         return f"LoopResult({self.time.size} steps, mean_power={self.mean_power:.4g} W)"
@@ -133,7 +143,7 @@ class LoopResult:
     @property
     def units(self) -> list[dict[str, str]]:
         """For each PTO, the units of its "force", "force_rate", "stroke" and "velocity"."""
-        return pto_units(self.dofs, self.pto)
+        return [UNITS] if self.linkage else pto_units(self.dofs, self.pto)
 
     @property
     def peak_power(self) -> float:
@@ -163,10 +173,38 @@ class LoopResult:
             for name, excess in excesses.items()
         }
 
+    def loads(
+        self,
+        percentiles: ArrayLike = (50, 90, 98),
+        *,
+        exponent: float = 3.0,
+        frequency: float = 1.0,
+    ) -> pd.DataFrame:
+        """Return a row of loads for each PTO, from `settle` on, in N and m.
+
+        "force_p98" is the 98th percentile of the force's magnitude, and so for the stroke and the
+        other percentiles. "force_del" is the damage-equivalent load: the range, peak to peak, that
+        repeated at `frequency` would do the damage of the force's rainflow cycles.
+
+        Parameters
+        ----------
+        percentiles : array_like
+            From 0 to 100.
+        exponent : float
+            The slope of the S-N curve: 3 for welded steel, about 10 for composites.
+        frequency : float
+            Of the equivalent load, in Hz.
+        """
+        import pandas as pd
+
+        loads = self._loads(percentiles, exponent, frequency)
+        return pd.DataFrame(loads).rename_axis("pto")
+
     def summary(self) -> dict[str, float]:
         """Return the run's figures by name, in SI units. The same seed gives the same figures.
 
-        "f_exc_error" is the NRMSE of `f_exc_estimate`, where there is one.
+        "f_exc_error" is the NRMSE of `f_exc_estimate`, where there is one. "force_p98",
+        "stroke_p98" and "force_del" are those of `loads`, for the PTO that has the largest.
         """
         figures = {
             "mean_power": self.mean_power,
@@ -179,6 +217,7 @@ class LoopResult:
             "share_of_limit": self.share_of_limit,
         }
         figures |= {f"peak_{name}": float(peaks.max()) for name, peaks in self.peaks.items()}
+        figures |= {name: float(each.max()) for name, each in self._loads(98, 3.0, 1.0).items()}
         for name, violation in self.violations.items():
             figures[f"steps_past_{name}"] = violation.steps
         figures |= {"softened_steps": self.softened_steps, "failed_steps": self.failed_steps}
@@ -228,6 +267,19 @@ class LoopResult:
             Panel("stroke", self.stroke, f"stroke [{stroke}]", self.limits.get("stroke")),
         ]
         return plot_run(self.time, panels, powers, self.mean_power, title, span, ax)
+
+    def _loads(self, percentiles: ArrayLike, exponent: float, frequency: float) -> dict[str, Array]:
+        levels = real_array("percentiles", percentiles).ravel()
+        if ((levels < 0) | (levels > 100)).any():
+            raise ValueError(f"percentiles must be from 0 to 100, not {shown(percentiles)}.")
+        curve = positive("exponent", exponent), positive("frequency", frequency)
+        force, stroke = self._settled(self.f_pto), self._settled(self.stroke)
+        loads = {
+            f"{name}_p{level:g}": np.percentile(np.abs(rows), level, axis=1)
+            for name, rows in {"force": force, "stroke": stroke}.items()
+            for level in levels
+        }
+        return loads | {"force_del": np.array([equivalent_load(f, self.dt, *curve) for f in force])}
 
     def _unit(self, name: str) -> str:
         return " or ".join(dict.fromkeys(units[name] for units in self.units))

@@ -43,16 +43,16 @@ def run_loop(scenario: Any, duration: float | None, settle: float, seed: Seed) -
     waves = true_waves(scenario.sea, scenario.places, array.water, dt, steps, seed)
     readings = Readings(scenario.sensors, waves, wec, device, seed)
     reach = stride * (horizon_of(controller) or 0)  # the waves run on past the record
-    forces = wec.excitation(device.at)
+    forces = device.inputs(wec, array.water)
     fine = np.array([waves.response(f, SUBSTEPS, samples=steps + 1 + reach) for f in forces])
-    f_exc, plant = fine[:, ::SUBSTEPS][:, :steps].copy(), scenario.true_plant()
+    future, plant = fine[: dynamics.dofs, ::SUBSTEPS][:, : steps + reach], scenario.true_plant()
+    f_exc = future[:, :steps].copy()
     diagnostics.check_truth(wec, plant, array, f_exc)
     if (stated := stated_sea(scenario.sea)) is not None:
         wec.check_sea(stated)
 
     predictor, is_trusted = scenario.predictor, True
     if isinstance(predictor, str):
-        future = fine[:, ::SUBSTEPS][:, : steps + reach]
         predictor = Baseline(predictor, future, readings.noise_share, readings.spare_random)
     elif predictor is not None:
         check_provenance(predictor, wec, array, at=device.at, device_waves=device.device_waves)
@@ -66,6 +66,7 @@ def run_loop(scenario: Any, duration: float | None, settle: float, seed: Seed) -
     time, outcomes = waves.time, mapping_of(controller, "outcomes")
     first = int(np.argmax(time >= settle))
     position, velocity = np.split(trace.motion[:, :-1], 2)
+    stroke, stroke_velocity = wec.pto_motion(position, velocity)
     gained = np.diff(stored_energy(wec, trace.motion[:, [first, -1]])).item()
     result = LoopResult(
         time=time,
@@ -74,8 +75,8 @@ def run_loop(scenario: Any, duration: float | None, settle: float, seed: Seed) -
         command=trace.command,
         position=position,
         velocity=velocity,
-        stroke=wec.pto.T @ position,
-        stroke_velocity=wec.pto.T @ velocity,
+        stroke=stroke,
+        stroke_velocity=stroke_velocity,
         power=trace.power.sum(axis=0),
         pto_power=trace.power,
         losses=pto.losses(dynamics.ptos) @ trace.f_pto**2,
@@ -92,6 +93,7 @@ def run_loop(scenario: Any, duration: float | None, settle: float, seed: Seed) -
         dt=dt,
         stride=stride,
         settle=settle,
+        linkage=wec.linkage,
     )
     diagnostics.warn_of_misleading_figures(result, wec)
     diagnostics.warn_of_early_means(result, waves, forces[0].place.x)
@@ -103,7 +105,7 @@ def run_loop(scenario: Any, duration: float | None, settle: float, seed: Seed) -
 def _step_through(
     whole: PreviewController,
     plant: TruePlant,
-    f_exc: Array,
+    waves: Array,
     readings: Readings,
     steps: int,
     watch: Callable[[Array, Array], None],
@@ -119,7 +121,7 @@ def _step_through(
                 solve_times.append(whole.solve_time)
             if whole.forecast.size:
                 told[k] = whole.forecast[:, 0]
-            within_step = f_exc[:, k * SUBSTEPS : (k + 1) * SUBSTEPS + 1].T
+            within_step = waves[:, k * SUBSTEPS : (k + 1) * SUBSTEPS + 1].T
             motion[k + 1], applied, powers[k] = plant.advance(k * plant.dt, within_step, command)
             forces[k] = applied
             watch(motion[: k + 2], powers[: k + 1])

@@ -206,7 +206,7 @@ class Scenario(Value):
     def true_plant(self) -> TruePlant:
         """Return the device and its PTO at rest. Only the limits that `pto` states clip a force."""
         pto = self.pto.with_(actuator=self.true_pto.actuator, delay=self.true_pto.delay)
-        return TruePlant(self.wec, self.device.system(self.wec), pto, self.sensors.array.dt)
+        return TruePlant(self.wec, self.device, pto, self.sensors.array.dt)
 
     @cached_property
     def _fitted(self) -> tuple[Any, int]:

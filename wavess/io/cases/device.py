@@ -21,11 +21,14 @@ from wavess.waves.seas.sea_state import SeaState
 from wavess.wec.device import Wec
 from wavess.wec.dofs import body_of
 from wavess.wec.hydro import Hydro
+from wavess.wec.plant.linkage import Linkage
+from wavess.wec.plant.parts import Buoyancy, Drag
 
 SHIPPED_SPHERE = "wavess:sphere"
 PTO_KEYS = ("efficiency", "actuator", "delay")
 
 _MECHANICS = ("mass", "stiffness", "damping", "mooring", "pto", "exclude")
+_PARTS: dict[str, Callable[..., Any]] = {"drag": Drag, "buoyancy": Buoyancy}
 _CONTROLLERS: dict[str, Callable[..., Any]] = {
     "mpc": MPC,
     "damper": Damper,
@@ -65,7 +68,7 @@ def read_device(path: Path, table: dict[str, Any], site: dict[str, Any]) -> tupl
     hydro = _joined(path, hydro, table)
     with naming(path, "wec"):
         check_motion_noise(table.get("motion_noise", (0, 0)), len(hydro.dofs))
-        return Wec(hydro, **pick(table, *_MECHANICS)), files
+        return _device(hydro, table), files
 
 
 def read_controller(
@@ -81,7 +84,7 @@ def read_controller(
             warn(f"{path}: controller.{key} is not used by kind = {kind!r}.")
     if model:
         with naming(path, "controller.model"):
-            wec = Wec(wec.hydro, **pick(tables["wec"], *_MECHANICS) | model)
+            wec = _device(wec.hydro, tables["wec"] | model)
     with naming(path, "controller"):
         if "horizon" in accepted:
             given["horizon"] = _in_steps(given.get("horizon"), given["dt"], kind)
@@ -93,6 +96,16 @@ def read_controller(
         return Decentralised(
             wec, [make(_alone(wec, *each), **options) for each in find_devices(wec)]
         )
+
+
+def _device(hydro: Hydro, table: dict[str, Any]) -> Wec:
+    options = pick(table, *_MECHANICS)
+    if "linkage" in table:
+        if "pto" in table or len(hinges := table.get("hinge", [])) != 1:
+            raise ValueError("a linkage is the PTO of one hinged body. Give one hinge, and no pto.")
+        options["pto"] = Linkage(hinges[0]["at"], **table["linkage"], **pick(hinges[0], "axis"))
+    parts = [dict(each) for each in table.get("nonlinear", [])]
+    return Wec(hydro, nonlinear=[_PARTS[each.pop("kind")](**each) for each in parts], **options)
 
 
 def _joined(path: Path, hydro: Hydro, table: dict[str, Any]) -> Hydro:
@@ -120,6 +133,8 @@ def _joined(path: Path, hydro: Hydro, table: dict[str, Any]) -> Hydro:
 def _alone(farm: Wec, dofs: np.ndarray, ptos: np.ndarray) -> Wec:
     """Return one device of a farm, as it would move with the others held still."""
     own = {name: getattr(farm, name)[np.ix_(dofs, dofs)] for name in _MECHANICS[:3]}
+    if farm.nonlinear:
+        warn("controller.per_device plans for linear devices, without wec.nonlinear.")
     return Wec(farm.hydro.select(dofs.tolist()), pto=farm.pto[np.ix_(dofs, ptos)], **own)
 
 

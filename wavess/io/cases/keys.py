@@ -21,9 +21,12 @@ def _ranges(name: str, value: Any) -> Any:
     return value if value == [] else each(non_negative)(name, value)
 
 
+def _dof(name: str, value: Any) -> str | int:
+    return value if isinstance(value, str) else whole(name, value)
+
+
 def _dofs(name: str, value: Any) -> list[str | int]:
-    listed = value if isinstance(value, list) else [value]
-    return [item if isinstance(item, str) else whole(name, item) for item in listed]
+    return [_dof(name, item) for item in (value if isinstance(value, list) else [value])]
 
 
 def _name_or_number(name: str, value: Any) -> str | int:
@@ -92,11 +95,25 @@ _HINGE = Table(
     {"at": each(number)},
     {
         **dict.fromkeys(["axis", "inertia", "centre_of_mass", "rotation_centre"], each(number)),
-        **dict.fromkeys(["mass", "volume"], positive),
+        "mass": each(positive),
+        "volume": positive,
         "body": text,
     },
 )
-_MECHANICS = dict.fromkeys(["mass", "stiffness", "damping", "mooring"], each(number))
+_FLUME = Table(optional={"width": positive, "end": number, "reflection": number})
+_LINKAGE = Table(dict.fromkeys(["anchor", "attachment"], each(number)))
+_PART = variant(
+    "kind",
+    {
+        "drag": Table({"c": each(non_negative)}, {"z": number, "dof": _dof}),
+        "buoyancy": Table({"heights": each(number), "areas": each(non_negative)}, {"dof": _dof}),
+    },
+    '{ kind = "drag", c = 2e4, z = 0.0 }',
+)
+_MECHANICS = {
+    **dict.fromkeys(["mass", "stiffness", "damping", "mooring"], each(number)),
+    "nonlinear": entries(_PART),
+}
 _PTO = {
     "efficiency": each(positive),
     "loss": each(non_negative),
@@ -107,7 +124,7 @@ _LIMITS = ("max_force", "max_force_rate", "max_stroke", "max_velocity")
 
 CASE = Table(
     {
-        "site": Table({"depth": _depth, "dt": positive}, {"gravity": positive}),
+        "site": Table({"depth": _depth, "dt": positive}, {"gravity": positive, "flume": _FLUME}),
         "sea": Table(
             optional={
                 "duration": positive,
@@ -134,6 +151,7 @@ CASE = Table(
                 "dofs": _dofs,
                 "names": entries(text),
                 "hinge": _hinges,
+                "linkage": _LINKAGE,
                 "exclude": _ranges,
                 "end_stop": each(partial(positive, infinite=True)),
                 "stop_stiffness": each(positive),
@@ -147,6 +165,7 @@ CASE = Table(
                 **dict.fromkeys(["damping", "stiffness"], each(number)),
                 **dict.fromkeys(["terminal_cost", "per_device"], flag),
                 **_PTO,
+                "force_weight": each(non_negative),
                 "moves": partial(whole, least=2),
                 "model": Table(optional=_MECHANICS),
             },

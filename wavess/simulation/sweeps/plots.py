@@ -7,6 +7,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.dates import ConciseDateFormatter
 from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter
 
 from wavess._figures import Panels, given_axes, legend_above, literal, stacked_axes
 
@@ -53,6 +54,26 @@ def plot_power_in_time(
     else:
         power.set_xlabel("time [h]")
     legend_above(power)
+    return figure
+
+
+def plot_power_against_load(
+    points: dict[str, "pd.DataFrame"], load: str, power: str, ax: Panels
+) -> Figure:
+    """Draw, for each title, a line through its rows of "load" and of "power" in W."""
+    figure, (ax,) = given_axes(plt.subplots(layout="constrained")[1] if ax is None else ax, 1)
+    unit, name = _unit_for(max(each["power"].abs().fillna(0).max() for each in points.values()))
+    for title, each in points.items():
+        ax.plot(each["load"], each["power"] / unit, "o-", label=literal(title))
+        for label, (x, y) in each.iterrows():
+            placed = {"xytext": (4, -10), "textcoords": "offset points", "fontsize": "small"}
+            ax.annotate(literal(str(label)), (x, y / unit), **placed)
+    if ax.get_xlim()[1] >= 1e3:
+        ax.xaxis.set_major_formatter(EngFormatter())
+    ax.set(xlabel=load, ylabel=f"{power} [{name}]")
+    ax.margins(0.15)
+    ax.grid(alpha=0.3)
+    legend_above(ax)
     return figure
 
 

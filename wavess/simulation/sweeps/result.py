@@ -10,7 +10,11 @@ from matplotlib.figure import Figure
 
 from wavess._checks import choice, warn
 from wavess._figures import Panels
-from wavess.simulation.sweeps.plots import plot_power_in_time, plot_power_matrices
+from wavess.simulation.sweeps.plots import (
+    plot_power_against_load,
+    plot_power_in_time,
+    plot_power_matrices,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,6 +23,13 @@ _POWERS = {
     "mean_power": "mean power",
     "net_power": "net power",
     "electrical_power": "electrical power",
+}
+_LOADS = {
+    "force_del": "damage-equivalent PTO force [N or N m]",
+    "force_p98": "98th percentile of the PTO force [N or N m]",
+    "stroke_p98": "98th percentile of the stroke [m or rad]",
+    "peak_force": "peak PTO force [N or N m]",
+    "peak_stroke": "peak stroke [m or rad]",
 }
 
 
@@ -128,13 +139,47 @@ class SweepResult:
             return plot_power_in_time(seas["hs"].set_axis(start), means, _POWERS[power], ax)
         return plot_power_matrices(self.power_matrices(power), _POWERS[power], ax)
 
+    def plot_loads(
+        self, load: str = "force_del", power: str = "electrical_power", *, ax: Panels = None
+    ) -> Figure:
+        """Draw power against load: a point for each design, averaged over the seeds, in each sea.
+
+        Parameters
+        ----------
+        load : {"force_del", "force_p98", "stroke_p98", "peak_force", "peak_stroke"}
+            A figure of `LoopResult.summary`.
+        power : {"mean_power", "net_power", "electrical_power"}
+        ax : Axes, optional
+            Where to draw.
+        """
+        import pandas as pd
+
+        choice("load", load, _LOADS)
+        if load not in self.table or self.table[self.table["error"] == ""][load].isna().any():
+            raise ValueError(
+                f"some cases have no {load}: they failed, or were stored without it. Run them with "
+                'another store, or plot load="peak_force".'
+            )
+        powers = pd.DataFrame(self._means(power, "sea"))
+        loads = pd.DataFrame(self._averaged(load, "sea"))
+        points = {
+            str(sea): pd.DataFrame({"load": loads.loc[sea], "power": powers.loc[sea]})
+            .dropna()
+            .sort_values("load")
+            for sea in self.table["sea"].unique()
+        }
+        return plot_power_against_load(points, _LOADS[load], _POWERS[power], ax)
+
     @property
     def _labels(self) -> list[str]:
         return list(itertools.takewhile("hs".__ne__, self.table.columns))
 
     def _means(self, power: str, *by: str) -> dict[str, pd.Series]:
-        """Return, for each design, the mean of `power` over the seeds."""
-        table, column = self.table, choice("power", power, _POWERS)
+        return self._averaged(choice("power", power, _POWERS), *by)
+
+    def _averaged(self, column: str, *by: str) -> dict[str, pd.Series]:
+        """Return, for each design, the mean of `column` over the seeds."""
+        table = self.table
         design = [name for name in self._labels if name not in ("sea", "seed")]
         varied = [name for name in design if table[name].nunique() > 1] or ["controller"]
         return {

@@ -56,11 +56,24 @@ class NonlinearForces:
         """Return the water's motion that each term feels, for a device that stands `at`."""
         return [term.water(at, water) for term in self.terms]
 
-    def __call__(self, motion: Array, water: Array, f_pto: Array) -> Array:
-        """Return the force on each degree of freedom; all may have a last axis of time."""
+    def arrays(self) -> dict[str, Array]:
+        """Return the constants of the force, by name."""
+        found = {"shapes": self.shapes, "rows": self.rows}
+        for i, term in enumerate(self.terms):
+            found |= {f"knots_{i}": term.law.knots, f"coefficients_{i}": term.law.coefficients}
+        if self.linkage:
+            found["squared_length"] = np.array(self.linkage.squared_length)
+            found["rest_lever"] = self.linkage.lever(0.0)
+        return found
+
+    def each(self, motion: Array, water: Array) -> Array:
+        """Return the force of each term."""
         relative = self.rows @ motion - water
-        forces = [term.law(r)[0] for term, r in zip(self.terms, relative, strict=True)]
-        total = self.shapes @ np.reshape(forces, relative.shape)
+        return np.array([term.law(r)[0] for term, r in zip(self.terms, relative, strict=True)])
+
+    def __call__(self, motion: Array, water: Array, f_pto: Array) -> Array:
+        """Return the force on each degree of freedom."""
+        total = self.shapes @ self.each(motion, water)
         if self.linkage is None:
             return total
         return total + (self.linkage.lever(motion[0]) - self.linkage.lever(0.0)) * f_pto

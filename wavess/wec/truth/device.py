@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 from wavess._checks import flag
 from wavess._values import Value
 from wavess.waves.places import Place, as_place
+from wavess.waves.response import Response
+from wavess.waves.water import Water
 from wavess.wec.device import Wec
 
 _FORCES = ("drag", "end_stop", "stop_stiffness")
@@ -28,8 +30,8 @@ class TrueDevice(Value):
         preview then allows for them.
     plant : control.NonlinearIOSystem, optional
         True dynamics of your own, with the signals of ``wec.plant()`` and at rest in the zero
-        state. Its forces may jump, as dry friction does. The PTO then has no lag or delay but
-        those that `Pto` states.
+        state. Its forces may jump, as dry friction does. It stands for the device's
+        ``nonlinear`` parts too, and the PTO has no lag or delay but those that `Pto` states.
     drag, end_stop, stop_stiffness : array_like, optional
         Quadratic drag and end stops that no controller is told of, as for `Wec.plant`.
 
@@ -57,4 +59,11 @@ class TrueDevice(Value):
     def system(self, wec: Wec) -> control.NonlinearIOSystem | None:
         """Return the true dynamics of `wec`, or None where they are its own linear plant."""
         given = {name: value for name, value in self.stated().items() if name in _FORCES}
-        return wec.plant(**given) if given else self.plant
+        if self.plant is None and (given or wec.nonlinear_forces):
+            return wec.nonlinear_plant(**given)
+        return self.plant
+
+    def inputs(self, wec: Wec, water: Water) -> list[Response]:
+        """Return the waves' inputs to those dynamics: f_exc, then the water that its parts feel."""
+        parts = wec.nonlinear_forces if self.plant is None else None
+        return [*wec.excitation(self.at), *(parts.water(self.at, water) if parts else ())]

@@ -15,6 +15,7 @@ from wavess.wec.device import Wec
 from wavess.wec.dynamics import Dynamics
 from wavess.wec.pto.drive import Drive
 from wavess.wec.pto.settings import Pto
+from wavess.wec.truth.device import TrueDevice
 from wavess.wec.truth.integrator import Integrator
 
 SUBSTEPS = 4  # the true force is a quartic over each step: exact to 1e-5 at six steps a period
@@ -36,18 +37,17 @@ class Step(NamedTuple):
 class TruePlant:
     """A plant and its PTO, which start at rest and show only their motion and force."""
 
-    def __init__(
-        self, wec: Wec, system: control.NonlinearIOSystem | None, pto: Pto, dt: float
-    ) -> None:
-        if system is not None:
-            _check(system, wec.pto, dt)
+    def __init__(self, wec: Wec, device: TrueDevice, pto: Pto, dt: float) -> None:
+        system, own = device.system(wec), device.plant
+        if own is not None:
+            _check(own, wec.pto, dt)
         is_linear = system is None or _is_plain(system, wec.pto)
         self._drive = Drive(system if system is not None and is_linear else wec, pto, dt)
-        self.dt, self._system, self._pto = dt, None if is_linear else system, wec.pto
+        self.dt, self._system, self._wec = dt, None if is_linear else system, wec
         self.dofs, self.ptos = wec.pto.shape
         self._stroke = np.zeros((1, self.ptos))
-        self.hides_actuator = system is not None and (
-            not (is_linear and Dynamics.of(system).actuated) and _hides_actuator(system, wec.pto)
+        self.hides_actuator = own is not None and (
+            not (is_linear and Dynamics.of(own).actuated) and _hides_actuator(own, wec.pto)
         )
 
     @cached_property
@@ -57,12 +57,12 @@ class TruePlant:
         kind = _Discrete if control.isdtime(self._system, strict=True) else _Nonlinear
         return kind(self._system, self._drive.edges, self.dt)
 
-    def advance(self, time: float, f_exc: Array, command: Array) -> Step:
-        """Go one step on, given f_exc at `SUBSTEPS` + 1 points, (points, dofs)."""
+    def advance(self, time: float, waves: Array, command: Array) -> Step:
+        """Go one step on, given `TrueDevice.inputs` at `SUBSTEPS` + 1 points, (points, inputs)."""
         forces = self._drive.forces(command)
-        motion = self._body.advance(time, f_exc, forces)
-        stroke = np.concatenate([self._stroke[-1:], motion[:, : self.dofs] @ self._pto])
-        self._stroke = stroke
+        motion = self._body.advance(time, waves, forces)
+        reached, _ = self._wec.pto_motion(motion.T[: self.dofs], motion.T[self.dofs :])
+        self._stroke = stroke = np.concatenate([self._stroke[-1:], reached.T])
         energy = (forces * (stroke[:-1] - stroke[1:])).sum(axis=0)
         return Step(motion[-1], self._drive.shares @ forces, energy / self.dt)
 
@@ -114,11 +114,13 @@ class _Nonlinear:
         self._state, calm = np.zeros(system.nstates), np.zeros(system.ninputs)
         self._integrator = Integrator(lambda x: self._rate(0.0, x, calm), system.nstates, dt)
 
-    def advance(self, time: float, f_exc: Array, forces: Array) -> Array:
-        quartic, times, motions = _QUARTIC @ f_exc, time + self._edges * self._dt, []
+    def advance(self, time: float, waves: Array, forces: Array) -> Array:
+        quartic, times, motions = _QUARTIC @ waves, time + self._edges * self._dt, []
+        dofs = self._system.noutputs // 2
 
         def inputs(t: float) -> Array:
-            return np.concatenate([((t - time) / self._dt) ** _POWERS @ quartic, held])
+            now = ((t - time) / self._dt) ** _POWERS @ quartic
+            return np.concatenate([now[:dofs], held, now[dofs:]])
 
         def slope(t: float, state: Array) -> Array:
             return self._rate(t, state, inputs(t))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 
@@ -9,12 +10,14 @@ from wavess._checks import frozen
 from wavess._types import Array, ComplexArray
 from wavess.wec.bodies import Body, direction, find_body, rigid_motions, turn_about, waterplane
 from wavess.wec.dofs import RIGID, body_of
-from wavess.wec.forces.headings import distinct, wrapped
+from wavess.wec.forces.headings import distinct, listed, wrapped
 from wavess.wec.forces.long_waves import place_from_phases
 from wavess.wec.forces.table import WaveForces
 from wavess.wec.tables import Coefficients
 
 _ON_AXIS = 0.05  # m
+_TOGETHER = 1.0  # m; as close as phases place two bodies
+_ONE_RING = 0.6
 
 
 def gather_forces(
@@ -42,6 +45,7 @@ def gather_forces(
         waterplane=waterplane(hydro.dofs, hydro.stiffness, hydro.rho, hydro.gravity),
     )
     forces, notes = _place_bodies(forces, hydro.bodies, centres)
+    notes += _hidden_distance(forces, hydro.bodies, hydro.damping)
     return _turn_about_places(forces, hydro.bodies, hydro.damping), notes
 
 
@@ -69,6 +73,26 @@ def _place_bodies(
         ahead = direction(forces.heading)
         places += np.outer(centres - places @ ahead, ahead)
     return replace(forces, places=places, asymmetries=tuple(asymmetries)), notes
+
+
+def _hidden_distance(forces: WaveForces, bodies: Sequence[Body], damping: Array) -> list[str]:
+    """Return a note on two bodies that their phases put in one place, but their damping apart.
+
+    Waves along one line show nothing across it. On one vertical, two bodies heave out the same
+    ring wave, so that their mutual damping is the geometric mean of their own.
+    """
+    heaves = {b.name: rigid_motions(forces.dofs, b.name).get(2) for b in bodies if not b.stands_at}
+    for (first, i), (second, j) in combinations(heaves.items(), 2):
+        if i is None or j is None or np.ptp(forces.places[[i, j]], axis=0).max() > _TOGETHER:
+            continue
+        own = np.sqrt(np.abs(damping[:, i, i] * damping[:, j, j]))
+        if np.abs(damping[:, i, j]).sum() < _ONE_RING * own.sum():
+            return [
+                f"The damping shows that {first} and {second} stand apart, but the waves at "
+                f"{listed(forces.headings)} do not show where. State their places, as with "
+                "hydro.with_(bodies=[Body(name, place=(x, y)), ...], forces=None)."
+            ]
+    return []
 
 
 def _turn_about_places(forces: WaveForces, bodies: Sequence[Body], damping: Array) -> WaveForces:

@@ -30,6 +30,7 @@ from wavess.wec.forces.table import WaveForces
 
 _COUPLING = 0.02  # share of the diagonal above which two motions count as coupled
 _SAME_PLACE = 0.05  # m
+_ABREAST = 0.05  # of the distance across; places that phases show are no closer
 _HASKIND = 0.1  # of the damping, so half of it in the force; a coarse mesh is 5 % off by itself
 _AGREEMENT = 0.03  # rms, between a solved heading and what a symmetry makes of the others
 _NOISE = 1e-3  # of the largest force
@@ -64,8 +65,9 @@ def complete(forces: WaveForces, axisymmetric: bool | None) -> Completion:
             f"{listed(forces.headings)}. Pass one of those as heading=."
         )
     signs, asymmetry = half_turn_signs(forces)
-    asymmetry = _uneven(forces, signs) or asymmetry
-    line, notes, warning = _on_line(forces, solved, signs, asymmetry)
+    reverse = _mirror_along_line(forces, signs) if _abreast(forces) else signs
+    asymmetry = _uneven(forces, reverse) or asymmetry
+    line, notes, warning = _on_line(forces, solved, reverse, asymmetry)
 
     round_body, why = _revolution(forces, line, axisymmetric, warning is not None)
     if covers_circle(forces.headings):
@@ -100,14 +102,36 @@ def _on_line(
     patterns = _patterns(np.r_[forces.headings, line[~given]], local)
     along = forces.on_site(forces.places)[:, 0]
     through = f" through x = {along[0]:g} m" if np.ptp(along) < _SAME_PLACE else ""
+    lacking = "One wave heading only"
+    # Notes are part of a stored sweep's key, so that of a device in one place keeps its words.
+    if forces.headings.size > 1 and np.ptp(forces.places, axis=0).max() > _SAME_PLACE:
+        lacking = f"No wave at {listed(wrapped(line[~given]))} was solved"
+    symmetry = "a mirror across the waves" if _abreast(forces) else "half a turn about the vertical"
     note = (
-        "One wave heading only: for the opposite wave, each body is assumed unchanged by half a "
-        f"turn about the vertical{through} (fore-aft symmetry)."
+        f"{lacking}: for the opposite wave, each body is assumed unchanged by {symmetry}{through} "
+        "(fore-aft symmetry)."
     )
     if asymmetry is None:
         return patterns, (note,), None
     note += f" That is only rough here, as {asymmetry}. Solve the opposite heading too."
     return patterns, (note,), note
+
+
+def _abreast(forces: WaveForces) -> bool:
+    """Return whether the bodies stand side by side, across waves that run along x or y."""
+    along, across = np.ptp(forces.on_site(forces.places), axis=0)
+    return bool(forces.heading % 90 == 0 and across > _SAME_PLACE and along < _ABREAST * across)
+
+
+def _mirror_along_line(forces: WaveForces, half_turn: Array) -> Array:
+    """Return the signs for the opposite wave where half a turn would swap the bodies.
+
+    Whichever way the wave runs, a neighbour pushes a body to the same side.
+    """
+    sideways = ("sway", "roll") if forces.heading % 180 == 0 else ("surge", "pitch")
+    signs = dict.fromkeys(sideways, 1.0) | {"yaw": -1.0}
+    pairs = zip(forces.dofs, half_turn, strict=True)
+    return np.array([signs.get(motion_of(dof), sign) for dof, sign in pairs])
 
 
 def _uneven(forces: WaveForces, signs: Array) -> str | None:

@@ -161,8 +161,9 @@ def test_unknown_files(tmp_path, name, message):
 
 
 def test_bad_arguments(tmp_path):
+    (tmp_path / "empty").mkdir()
     for source, options, message in [
-        (tmp_path, {}, "has no Nemoh.cal"),
+        (tmp_path / "empty", {}, "has no Nemoh.cal"),
         (tmp_path / "a.nc", {}, "no such file"),
         (np.ones(3), {}, "For plain arrays, use Hydro"),
         (tmp_path, {"rho": -1}, "rho must be above 0, not -1"),

@@ -1,5 +1,7 @@
 """What the input files of WAMIT and HAMS say about their numeric output."""
 
+from contextlib import nullcontext
+
 import hydro_files as files
 import numpy as np
 import pytest
@@ -203,6 +205,48 @@ class TestHams:
         hydro = ws.read_hydro(tmp_path / entry, rho=1000)
         assert_allclose(hydro.stiffness, REAL.stiffness * 1000 / 1025, rtol=1e-6)
         assert hydro.mass[2, 2] == pytest.approx(20 * 1000 / 1025)
+
+    @pytest.mark.parametrize("name", ["Output_Benchmark", "run 3"])
+    def test_an_output_folder_of_another_name_keeps_its_control_file(self, tmp_path, name):
+        self.run(tmp_path, "omega")
+        (tmp_path / "Output").rename(tmp_path / name)
+        for entry in ("", name, f"{name}/Wamit_format", f"{name}/Wamit_format/Buoy.1"):
+            assert_matches(ws.read_hydro(tmp_path / entry), REAL)
+
+    @pytest.mark.parametrize("title", ["External Damping", "External Linear Damping"])
+    def test_external_matrices_are_named_unless_they_are_zero(self, tmp_path, title):
+        self.run(tmp_path, "omega")
+        with (tmp_path / "Input" / "Hydrostatic.in").open("a") as file:
+            for name, heave in [(title, 25), ("Hydrostatic", 300), ("External Restoring", 0)]:
+                np.savetxt(
+                    file, np.diag([0, 0, heave, 0, 0, 0]), header=f"{name} Matrix:", comments=" "
+                )
+        with pytest.warns(ws.WavessWarning, match=r"damping matrix .*\(25 in heave\) is left out"):
+            hydro = ws.read_hydro(tmp_path)
+        assert sum("external" in note for note in hydro.notes) == 1
+
+    @pytest.mark.parametrize("sign", [1, -1])
+    def test_the_surge_of_a_submerged_body_shows_conjugated_forces(self, tmp_path, sign):
+        device = physical_device(rho=1025.0, omega=(0.3, 0.5, 0.8, 1.2, 1.6, 2.0))
+        device.excitation[:, :, 0] = 1j * np.outer(300 * device.k, [1, 0, -1])
+        device.excitation[:, :, 2] *= -1
+        device.damping[:, 0, 0] *= 1e-3
+        truth = device.excitation.copy()
+        device.excitation = truth if sign > 0 else truth.conj()
+        output = self.run(tmp_path, "omega", ("run.1", "run.3", "run.hst")).parent
+        files.write_wamit_numeric(output, device, length=1.0, periods=False, limits=(0, -1))
+        with (
+            pytest.warns(ws.WavessWarning, match="some versions of HAMS")
+            if sign < 0
+            else nullcontext()
+        ):
+            hydro = ws.read_hydro(tmp_path, first_column="omega")
+        assert_allclose(hydro.excitation, truth[:, 0], rtol=1e-5)
+        assert_allclose(
+            ws.read_hydro(tmp_path, time_sign=sign, first_column="omega").excitation,
+            truth[:, 0],
+            rtol=1e-5,
+        )
 
     @pytest.mark.parametrize("quantity", sorted(set(COLUMNS) - {"period"}))
     def test_with_no_control_file_it_asks(self, tmp_path, quantity):

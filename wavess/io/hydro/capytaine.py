@@ -63,6 +63,7 @@ def read_capytaine(dataset: xr.Dataset, stated: Stated, folder: Path | None = No
         dofs=[name.lower() for name in names],
         time_sign=-1,
         sign_uncertain=True,
+        other_sign="as WecOptTool writes, not Capytaine's own sign",
         froude_krylov=force("Froude_Krylov_force") if "Froude_Krylov_force" in data else None,
         rho=float(data.rho) if "rho" in data else None,
         gravity=float(data.g) if "g" in data else stated.gravity or GRAVITY,

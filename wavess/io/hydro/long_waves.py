@@ -18,8 +18,8 @@ _CLEAR = 0.02  # rad; phases rounded to degrees are within 0.009
 
 def settle_time_sign(solution: Solution, stated: int | None) -> int:
     """Return the file's time sign, and say so if it is not the format's own."""
-    shown = _sign_of_diffraction(solution) or _sign_of_heave(solution)
-    sign = stated or (solution.sign_uncertain and shown) or solution.time_sign
+    shown = _sign_of_diffraction(solution) or _sign_of_heave(solution) or _sign_of_surge(solution)
+    sign = stated or (solution.other_sign and shown) or solution.time_sign
     evidence = f"The phases of the longest waves show {_phasor(shown or sign)}"
     if shown and shown != sign:
         solution.warn(
@@ -28,7 +28,7 @@ def settle_time_sign(solution: Solution, stated: int | None) -> int:
         )
     elif stated is None and sign != solution.time_sign:
         solution.warn(
-            f"{evidence}, as WecOptTool writes, not Capytaine's own sign; they are read so. "
+            f"{evidence}, {solution.other_sign}; they are read so. "
             f"Pass time_sign={sign:+d} to confirm it."
         )
     elif stated is None and solution.sign_uncertain and not shown:
@@ -74,10 +74,14 @@ def check_stiffness(solution: Solution) -> None:
             )
 
 
-def _longest_wave(solution: Solution) -> int | None:
+def _longest_waves(solution: Solution) -> np.ndarray:
     complete = (solution.omega > 0) & np.isfinite(solution.excitation).all(axis=(1, 2))
     rows = np.flatnonzero(complete & np.isfinite(solution.omega))
-    return int(rows[solution.omega[rows].argmin()]) if rows.size else None
+    return rows[solution.omega[rows].argsort()]
+
+
+def _longest_wave(solution: Solution) -> int | None:
+    return next(map(int, _longest_waves(solution)), None)
 
 
 def _place(solution: Solution, dof: int) -> Array:
@@ -124,6 +128,27 @@ def _sign_of_heave(solution: Solution) -> int | None:
         for sign, force in forces.items():
             if _leads(omega, force[:, i] * travel, damping):
                 return sign
+    return None
+
+
+def _sign_of_surge(solution: Solution) -> int | None:
+    """Return the sign for which long waves push a lone body as they accelerate the water there.
+
+    That is a quarter period before the crest, whether the body floats or is submerged.
+    """
+    rows = _longest_waves(solution)[:2]  # a misplaced body's lag would differ between them
+    if "surge" not in solution.dofs or solution.turned or rows.size < 2:
+        return None
+    i, wave = solution.dofs.index("surge"), np.abs(np.cos(np.radians(solution.headings))).argmax()
+    heading = solution.headings[[wave]]
+    distance = along(_place(solution, i)[None], heading).item()
+    push = 1j * np.cos(np.radians(heading)) * np.exp(-1j * solution.wave_numbers()[rows] * distance)
+    loss = np.abs(solution.omega[rows] * solution.damping[rows, i, i])
+    for sign in (1, -1):
+        force = solution.forces(sign)[rows, wave, i]
+        long = (loss < _LONG * np.abs(force)) & (np.abs(push) > 0.5)
+        if long.all() and np.abs(np.angle(force / push)).max() < 2 * _LONG:
+            return sign
     return None
 
 

@@ -18,18 +18,15 @@ from wavess.io.hydro.nemoh.results import read_nemoh
 from wavess.io.hydro.solution import Solution, Stated
 from wavess.io.hydro.wamit.first_column import QUANTITIES
 from wavess.io.hydro.wamit.hams import find_control_file, read_hams
-from wavess.io.hydro.wamit.numeric import read_wamit_numeric
-from wavess.io.hydro.wamit.out import read_wamit_out
+from wavess.io.hydro.wamit.numeric import forces_file, read_wamit_numeric
+from wavess.io.hydro.wamit.out import is_wamit_out, read_wamit_out
 from wavess.io.text import check_readable
 from wavess.wec.hydro import Hydro
 
 if TYPE_CHECKING:
     import xarray as xr
 
-_FORMATS = (
-    "Capytaine's .nc, WAMIT's .out or .1, AQWA's .AH1, BEMIO's .h5, or the folder of a run of "
-    "Nemoh or HAMS"
-)
+_FORMATS = "Capytaine's .nc, WAMIT's .out or .1, AQWA's .AH1, BEMIO's .h5, or the folder of one run"
 _AGREEMENT = 1e-3
 
 
@@ -54,8 +51,8 @@ def read_hydro(
     ----------
     path : str, path or xarray.Dataset
         A Capytaine or WecOptTool dataset or NetCDF file, WAMIT's ``.out`` or ``.1``, AQWA's
-        ``.AH1``, WEC-Sim's BEMIO ``.h5``, ``Nemoh.cal`` or its folder, or the folder, the
-        ``ControlFile.in`` or the ``.1`` of HAMS.
+        ``.AH1``, WEC-Sim's BEMIO ``.h5``, ``Nemoh.cal``, the ``ControlFile.in`` or the
+        ``.1`` of HAMS, or a folder that holds one run.
     rho : float, optional
         Water density, in kg/m^3. WAMIT needs it, and it replaces the default of HAMS and BEMIO.
         Capytaine, Nemoh and AQWA state their own, which it must match.
@@ -64,7 +61,8 @@ def read_hydro(
         wave takes the opposite heading; if one of the two was not solved, symmetry gives it.
     time_sign : {+1, -1}, optional
         The sign s in the file's exp(s i omega t). By default that of its format, or, between
-        Capytaine and WecOptTool, the one that its longest waves show.
+        Capytaine and WecOptTool, the one that its longest waves show. So too for HAMS,
+        whose versions differ.
     length_scale, gravity, depth : float, optional
         WAMIT's ULEN in m, gravity in m/s^2 and the water depth in m, for a ``.1`` file on its
         own; ULEN also for a BEMIO file made from WAMIT's. They must match a file that states them.
@@ -130,11 +128,21 @@ def _main_file(path: Path) -> Path:
     if not path.is_dir():
         return check_readable(path)
     case = find_file("Nemoh.cal", path) or find_control_file(path)
-    if case is None:
-        raise ValueError(
-            f"the folder {path} has no Nemoh.cal and no Input/ControlFile.in. Give {_FORMATS}."
-        )
-    return case
+    if case is not None:
+        return case
+    # WAMIT's .1 has its phases unrounded, and reads the .out of its own run for the rest.
+    folder = find_file("Wamit_format", path) or path
+    files = [each for each in sorted(folder.iterdir()) if each.is_file()]
+    runs = {each.stem: each for each in files if is_wamit_out(each)}
+    runs |= {each.stem: each for each in files if each.suffix == ".1" and forces_file(each)}
+    others = [each for each in files if each.suffix.lower() in (".nc", ".ah1", ".h5")]
+    found = list(runs.values()) or others
+    if len(found) > 1:
+        names = ", ".join(each.name for each in found)
+        raise ValueError(f"the folder {path} holds several runs: {names}. Give one of these files.")
+    if not found:
+        raise ValueError(f"the folder {path} has no Nemoh.cal and no other run. Give {_FORMATS}.")
+    return check_readable(found[0])
 
 
 def _read(path: Path, stated: Stated) -> Solution:

@@ -1,6 +1,8 @@
 """What a solver's file holds, before its time sign and its phase origin are settled."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from pathlib import Path
 
 import numpy as np
 
@@ -50,6 +52,8 @@ class Solution:
     length_scale: float = 1.0  # by whose powers the file's values were multiplied
     froude_krylov: ComplexArray | None = None  # only where the time sign is in doubt
     sign_uncertain: bool = False
+    turned: bool = False  # whether the motions are along other axes than the headings
+    other_sign: str = ""  # who writes this format with the other time sign, if anyone does
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)  # issued only once the file is accepted
 
@@ -57,6 +61,16 @@ class Solution:
         """Record a note that also deserves a warning."""
         self.notes.append(note)
         self.warnings.append(note)
+
+    def leave_out(self, path: Path, matrices: Mapping[str, Array], dofs: Sequence[str]) -> None:
+        """Warn of a run's external matrices that are not zero: they belong to the `Wec`."""
+        for name, matrix in matrices.items():
+            if matrix.any():
+                own = [f"{v:g} in {d}" for d, v in zip(dofs, np.diag(matrix), strict=False) if v]
+                self.warn(
+                    f"The {name} in {path.name} ({', '.join(own) or 'couplings only'}) is left "
+                    "out. Give it to Wec as mooring=, damping= or a Drag."
+                )
 
     def find_heading(self, heading: float) -> int | None:
         """Return the first index of `heading`, in degrees, or None."""

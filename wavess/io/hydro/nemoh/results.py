@@ -1,4 +1,4 @@
-"""A Nemoh 2 or 3 run: `Nemoh.cal`, its two `.tec` results and its hydrostatics."""
+"""A Nemoh 2 or 3 run: `Nemoh.cal` and its two `.tec` results."""
 
 import re
 from collections.abc import Sequence
@@ -6,14 +6,12 @@ from itertools import cycle
 from pathlib import Path
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from wavess._types import Array
-from wavess.io.hydro.lines import FileError, Line, find_file, read_lines
+from wavess.io.hydro.lines import FileError, Line, read_lines
 from wavess.io.hydro.nemoh.case import TO_OMEGA, Case
-from wavess.io.hydro.nemoh.hydrostatics import Hydrostatics, file_name, read_hydrostatics
-from wavess.io.hydro.solution import FLOATS_FREELY, Solution, stated_body
-from wavess.wec.bodies import Body
+from wavess.io.hydro.nemoh.statics import add_statics, find_in
+from wavess.io.hydro.solution import Solution
 
 
 def read_nemoh(path: Path) -> Solution:
@@ -50,18 +48,13 @@ def read_nemoh(path: Path) -> Solution:
     if case.phase_origin.any():
         x, y = case.phase_origin
         solution.notes.append(f"Phases are moved from the point ({x:g}, {y:g}) m to the origin.")
-    _add_statics(solution, path.parent, case)
+    add_statics(solution, path.parent, case)
     return solution
-
-
-def _find(folder: Path, subfolder: str, *names: str) -> Path | None:
-    folders = [find_file(subfolder, folder) or folder, folder]
-    return next(filter(None, (find_file(name, *folders) for name in names)), None)
 
 
 def _zones(cal: Path, name: str, case: Case, count: int) -> tuple[Array, Array]:
     """Return the frequencies and the values, shape (frequencies, zones, forces, 2)."""
-    path = _find(cal.parent, "results", name)
+    path = find_in(cal.parent, "results", name)
     if path is None:
         raise FileError(f"{cal} has no {name} beside it or in Results/. Run Nemoh's postProc.")
     lines = read_lines(path)
@@ -109,52 +102,3 @@ def _zone(title: Line, lines: Sequence[Line], case: Case) -> Array:
             "frequencies; the file is cut short or from another run"
         )
     return np.array(rows)
-
-
-def _add_statics(solution: Solution, folder: Path, case: Case) -> None:
-    """Add what the mesh tool left: the stiffness, the mass for translations and the centres."""
-    stiffnesses, masses = [], []
-    for body in range(case.bodies):
-        modes = [mode for mode in case.motions if mode.body == body]
-        # Each mode as a sum of the six rigid motions.
-        rigid = np.array([np.roll([*mode.axis, 0, 0, 0], 3 * mode.rotation) for mode in modes])
-        rigid = rigid.reshape(-1, 6)
-        stiffness, mass = np.full((2, len(modes), len(modes)), np.nan)
-        if path := _find(folder, "mesh", file_name("KH", body, case.bodies)):
-            stiffness = rigid @ _six_by_six(path) @ rigid.T
-        statics = Hydrostatics(np.nan)
-        if path := _find(folder, "mesh", file_name("Hydrostatics", body, case.bodies)):
-            statics = read_hydrostatics(path)
-            moving = np.array([not mode.rotation for mode in modes], dtype=bool)
-            mass = case.rho * statics.volume * rigid @ rigid.T
-            mass[~np.outer(moving, moving)] = np.nan
-        stiffnesses.append(stiffness)
-        masses.append(mass)
-        solution.bodies.append(_body(case, body, statics))
-    solution.stiffness, solution.mass = block_diag(*stiffnesses), block_diag(*masses)
-    if np.isfinite(np.diag(solution.mass)).any():
-        solution.notes.append(FLOATS_FREELY)
-
-
-def _body(case: Case, body: int, statics: Hydrostatics) -> Body:
-    points = {mode.point for mode in case.motions + case.forces if mode.body == body} - {()}
-    centre = np.array(points.pop()) if len(points) == 1 else None
-    buoyancy = statics.centre_of_buoyancy
-    # The bodies of an array are often meshed at the origin, and moved afterwards.
-    at_origin = buoyancy is not None and np.abs(buoyancy[:2]).max() < 0.01
-    if case.bodies > 1 and at_origin and (centre is None or centre[:2].any()):
-        statics = Hydrostatics(statics.volume)
-    return stated_body(
-        f"body{body + 1}" if case.bodies > 1 else "",
-        centre_of_buoyancy=statics.centre_of_buoyancy,
-        rotation_centre=centre,
-        centre_of_mass=statics.centre_of_mass,
-        volume=statics.volume,
-    )
-
-
-def _six_by_six(path: Path) -> Array:
-    lines = read_lines(path)
-    if len(lines) != 6:
-        raise lines[-1].error(f"the stiffness has {len(lines)} rows, not 6")
-    return np.array([line.numbers(6) for line in lines])

@@ -23,9 +23,7 @@ def find_control_file(path: Path) -> Path | None:
         roots = [path]
     else:
         folder = path.absolute().parent
-        inside = [
-            parent.parent for parent in (folder, folder.parent) if _is_named(parent, "output")
-        ]
+        inside = [parent.parent for parent in (folder, folder.parent) if _is_output(parent)]
         roots = [path.parent, *inside]
     folders = [each for root in roots for each in (root, find_file("Input", root)) if each]
     return find_file("ControlFile.in", *folders)
@@ -51,21 +49,28 @@ def read_hams(control: Path, stated: Stated, path: Path | None = None) -> Soluti
             f"{control.name} asks for {abs(count):g} frequencies, but {path.name} has "
             f"{solution.omega.size}: the run stopped early, or they come from different runs."
         )
+    # HAMS wrote conjugated forces from December 2021 to March 2023.
+    solution.other_sign = "as some versions of HAMS wrote them"
     if set(solution.dofs) <= set(RIGID):
         _add_body(solution, control, np.array(_entry(control, lines, "Reference_body_cent", 3)[1]))
     return solution
 
 
-def _is_named(folder: Path, name: str) -> bool:
-    return folder.name.lower() == name
+def _is_output(folder: Path) -> bool:
+    """Return whether this is HAMS's Output, under whatever name it has been kept."""
+    named = folder.name.lower().startswith("output")
+    return folder.is_dir() and (named or find_file("Wamit_format", folder) is not None)
 
 
 def _find_output(control: Path) -> Path:
     folder = control.absolute().parent
-    folder = folder.parent if _is_named(folder, "input") else folder
-    for name in ("Output", "Wamit_format"):
-        folder = find_file(name, folder) or folder
-    found = sorted(folder.glob("*.1"))
+    folder = folder.parent if folder.name.lower() == "input" else folder
+
+    def tables(output: Path | None) -> list[Path]:
+        return sorted((find_file("Wamit_format", output) or output).glob("*.1")) if output else []
+
+    kept = [path for each in sorted(folder.iterdir()) if _is_output(each) for path in tables(each)]
+    found = tables(find_file("Output", folder)) or tables(folder) or kept
     if len(found) != 1:
         raise FileError(
             f"{control} has {len(found)} .1 files in {folder}, where one was expected. Run HAMS, "
@@ -86,6 +91,16 @@ def _entry(path: Path, lines: list[Line], name: str, count: int = 1) -> tuple[Li
     raise FileError(f"{path} has no line {name}; it is cut short, or not from HAMS.")
 
 
+def _external_matrices(path: Path) -> dict[str, Array]:
+    """Return the matrices whose titles start with "External"; older files have fewer."""
+    lines = read_lines(path)
+    return {
+        line.text.strip(" :").lower(): np.array([row.numbers(6) for row in lines[i + 1 : i + 7]])
+        for i, line in enumerate(lines)
+        if line.text.strip().lower().startswith("external")
+    }
+
+
 def _add_body(solution: Solution, control: Path, rotation_centre: Array) -> None:
     """Add the centre of gravity and the inertia, which are zeros where nobody gave them."""
     centre_of_mass = None
@@ -94,6 +109,7 @@ def _add_body(solution: Solution, control: Path, rotation_centre: Array) -> None
         if len(rows) < 7:
             raise FileError(f"{path} ends before the six rows of its mass matrix; it is cut short.")
         mass = np.array([row.numbers(6) for row in rows[1:7]])
+        solution.leave_out(path, _external_matrices(path), RIGID)
         if mass.any():
             centre_of_mass = np.array(rows[0].numbers(3))
             kept = [RIGID.index(dof) for dof in solution.dofs]

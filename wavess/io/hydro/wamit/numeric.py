@@ -41,7 +41,7 @@ def read_numeric(
     at_rest: float = -1.0,
 ) -> Solution:
     """Read the three tables; in the first column, `at_rest` is zero frequency, of -1 and 0."""
-    force_path = _beside(path, ".3", ".2")
+    force_path = forces_file(path)
     if force_path is None:
         raise FileError(f"{path} has no {path.stem}.3 beside it, which holds the exciting forces.")
     scales = Scales.of(path, header, stated)
@@ -66,6 +66,11 @@ def read_numeric(
     if not stated.first_column:
         check_column(path, column, solution, scales)
     return solution
+
+
+def forces_file(path: Path) -> Path | None:
+    """Return the table of exciting forces that goes with a `.1` file."""
+    return _beside(path, ".3", ".2")
 
 
 def _beside(path: Path, *suffixes: str) -> Path | None:

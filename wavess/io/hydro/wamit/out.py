@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from wavess.io.hydro.lines import FileError, Line, read_lines
+from wavess.io.hydro.lines import FileError, Line, read_lines, settings_lines
 from wavess.io.hydro.solution import Solution, Stated
 from wavess.io.hydro.wamit.header import read_header
 from wavess.io.hydro.wamit.inputs import read_config
@@ -45,6 +45,13 @@ def read_wamit_out(path: Path, stated: Stated) -> Solution:
     if tables.forces is haskind:
         solution.notes.append("The exciting forces are those of the Haskind relations.")
     return solution
+
+
+def is_wamit_out(path: Path) -> bool:
+    """Return whether a file is WAMIT's `.out`, and not a job's log with that suffix."""
+    return path.suffix.lower() == ".out" and "Length scale:" in "".join(
+        line.text for line in settings_lines(path)
+    )
 
 
 def solved_periods(lines: Sequence[Line]) -> list[float]:

@@ -186,6 +186,7 @@ def _add_statics(
         masses.append(mass)
         solution.bodies.append(body.in_global_axes(name, scales.unit))
         if body.turn % 360:
+            solution.turned = True
             solution.notes.append(
                 f"The motions of {name or 'the body'} are in its own axes, which are turned by "
                 f"{body.turn:g} degrees."

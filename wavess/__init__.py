@@ -66,6 +66,8 @@ from wavess.waves.water import Water
 from wavess.wec.bodies import Body
 from wavess.wec.device import Wec
 from wavess.wec.hydro import Hydro
+from wavess.wec.measured.excitation import Excitation
+from wavess.wec.measured.fit import ImpedanceFit
 from wavess.wec.own_waves import OwnWaves
 from wavess.wec.plant.linkage import Linkage
 from wavess.wec.plant.parts import Buoyancy, Drag
@@ -86,12 +88,14 @@ __all__ = [
     "Damper",
     "Decentralised",
     "Drag",
+    "Excitation",
     "FeedForward",
     "Finding",
     "Forecaster",
     "GaugeArray",
     "GaugeFault",
     "Hydro",
+    "ImpedanceFit",
     "KalmanModel",
     "Latching",
     "Layout",

@@ -1,16 +1,21 @@
 """The motion and the cost over a horizon, as matrices that act on the planned forces."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
+import control
 import numpy as np
 from scipy import linalg
 
 from wavess._types import Array
 from wavess.controllers.mpc.schedule import Schedule, interpolation
+from wavess.wec.device import Wec
 from wavess.wec.dynamics import Dynamics
+from wavess.wec.pto.settings import Pto, check_pto
 
 
 class Affine(NamedTuple):
@@ -27,8 +32,9 @@ class Condensed:
 
     x is the state of ``wec.plant()`` now, followed by the actuator's and by the commands that a
     delay still holds back, oldest first. u stacks the planned commands, move by move; by default
-    a move is one step. w is the flattened preview: each degree of freedom's f_exc at the MPC's
-    ``preview_steps``. The excitation is taken as linear between those.
+    a move is one step. w is the flattened preview: each degree of freedom's f_exc at
+    ``preview_steps``, by default every step from now to the horizon. The excitation is taken as
+    linear between those.
 
     Attributes
     ----------
@@ -58,6 +64,39 @@ class Condensed:
     def __repr__(self) -> str:
         sizes = (each.shape[1] for each in self.stroke)
         return "<Condensed: on {} states, {} planned forces and {} of the preview>".format(*sizes)
+
+
+def mpc_matrices(
+    wec: Wec | control.StateSpace, *, dt: float, horizon: int, pto: Pto | None = None
+) -> Condensed:
+    """Return the linear motion and the energy over a horizon, as matrices for an MPC of your own.
+
+    With the state x now, the forces u of each step and the preview w, the stroke is::
+
+        stroke.state @ x + stroke.force @ u + stroke.preview @ w
+
+    Parameters
+    ----------
+    wec : Wec or control.StateSpace
+        A device, or a continuous system like ``Wec.plant()``.
+    dt : float
+        The step, in s.
+    horizon : int
+        Steps to look ahead.
+    pto : Pto, optional
+        Its actuator, delay and loss enter the matrices.
+
+    Examples
+    --------
+    >>> from wavess import sphere_hydro
+    >>> mpc_matrices(Wec(sphere_hydro()), dt=0.25, horizon=60)
+    <Condensed: on 10 states, 60 planned forces and 61 of the preview>
+    """
+    pto = check_pto(pto)
+    dynamics = Dynamics.of(wec, pto.actuator)
+    schedule = Schedule.of(dt, horizon, pto.delay or 0.0, None)
+    schedule.check_size(dynamics.ptos)
+    return condense(dynamics, schedule, pto.losses(dynamics.ptos), motion=True)
 
 
 def condense(dynamics: Dynamics, schedule: Schedule, loss: Array, *, motion: bool) -> Condensed:

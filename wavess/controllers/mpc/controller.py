@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wavess._checks import positive, warn
-from wavess._limits import MPC_VARIABLES
 from wavess._types import Array
 from wavess.controllers.mpc.condensed import condense
 from wavess.controllers.mpc.estimator import StateEstimator
@@ -20,8 +19,8 @@ from wavess.preview.sensors import check_motion_noise
 from wavess.wec.device import Wec
 from wavess.wec.dynamics import Dynamics
 from wavess.wec.pto.actuator import Actuator, actuator_matrices
-from wavess.wec.pto.efficiency import check_efficiency
-from wavess.wec.pto.limits import check_limits, gain
+from wavess.wec.pto.limits import gain
+from wavess.wec.pto.settings import Pto, check_pto
 
 _SMOOTHING, _SMOOTHING_NONLINEAR = 3e-3, 1e-3  # the linearisation calms the plan too
 _LEAST_LEVER = 0.1  # of that at rest; at a dead centre no force turns the body
@@ -50,14 +49,16 @@ class MPC:
         The controller's sample time, in s.
     horizon : int
         Steps to look ahead. Two wave periods is a good start.
+    pto : Pto, optional
+        The PTO to plan for, in place of the limits, `efficiency`, `loss`, `actuator` and `delay`.
     max_force, max_force_rate : float or array_like, optional
         In N and N/s, for all PTOs or for each. The command always keeps them.
     max_stroke, max_velocity : float or array_like, optional
         In m and m/s. When a wave leaves no way to meet them, they are exceeded by as little as
         possible, and the step is counted in `outcomes` as "softened".
-    efficiency : float or array_like
+    efficiency : float or array_like, optional
         Generating a power P yields ``efficiency * P``; motoring costs ``P / efficiency``.
-    loss : float or array_like
+    loss : float or array_like, optional
         Power lost in the PTO per force squared, in W/N^2: R / Kt^2 for a generator. A run takes it
         off the electrical power.
     force_weight : float or array_like
@@ -65,7 +66,7 @@ class MPC:
     actuator : float, control.StateSpace or control.TransferFunction, optional
         From command to force: the time constant of a first-order lag, in s, or a continuous
         system for each PTO or for all together.
-    delay : float
+    delay : float, optional
         A command starts to act this long after `step` returns it, in s.
     moves : int, optional
         Plan this many commands, held ever longer along the horizon, in place of one for each step.
@@ -106,42 +107,43 @@ class MPC:
         *,
         dt: float,
         horizon: int,
+        pto: Pto | None = None,
         max_force: ArrayLike | None = None,
         max_force_rate: ArrayLike | None = None,
         max_stroke: ArrayLike | None = None,
         max_velocity: ArrayLike | None = None,
-        efficiency: ArrayLike = 1.0,
-        loss: ArrayLike = 0.0,
+        efficiency: ArrayLike | None = None,
+        loss: ArrayLike | None = None,
         force_weight: ArrayLike = 0.0,
         actuator: Actuator | None = None,
-        delay: float = 0.0,
+        delay: float | None = None,
         moves: int | None = None,
         smoothing: float | None = None,
         terminal_cost: bool = True,
         motion_noise: ArrayLike = (0.0, 0.0),
         force_noise: float | None = None,
     ) -> None:
-        self._dynamics = dynamics = Dynamics.of(wec, actuator)
-        self._schedule = schedule = Schedule.of(dt, horizon, delay, moves)
+        pto = check_pto(pto).completed(
+            max_force=max_force,
+            max_force_rate=max_force_rate,
+            max_stroke=max_stroke,
+            max_velocity=max_velocity,
+            efficiency=efficiency,
+            loss=loss,
+            actuator=actuator,
+            delay=delay,
+        )
+        self._dynamics = dynamics = Dynamics.of(wec, actuator := pto.actuator)
+        self._schedule = schedule = Schedule.of(dt, horizon, pto.delay or 0.0, moves)
         self.wec = wec if isinstance(wec, Wec) else None
         self._actuator = None if actuator is None else actuator_matrices(actuator, dynamics.ptos)
         self.dt, self.delay = schedule.dt, schedule.delay
         self.horizon, self.preview_steps = int(horizon), schedule.preview_steps
         self.move_steps = schedule.edges[:-1]
         ptos = dynamics.ptos
-        MPC_VARIABLES.check(
-            (schedule.moves + schedule.pending) * ptos,
-            "the MPC",
-            "Coarsen the plan with moves=60, shorten the horizon or lengthen dt.",
-        )
-        self.limits = check_limits(
-            ptos,
-            force=max_force,
-            force_rate=max_force_rate,
-            stroke=max_stroke,
-            velocity=max_velocity,
-        )
-        self.efficiency, self.loss = check_efficiency(efficiency, ptos), gain("loss", loss, ptos)
+        schedule.check_size(ptos)
+        self.limits = pto.limits(ptos)
+        self.efficiency, self.loss = pto.efficiencies(ptos), pto.losses(ptos)
         sensors = check_motion_noise(motion_noise, dynamics.dofs)
         if sensors.any() and force_noise is None:
             raise ValueError(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wavess._checks import check_horizon, frozen, non_negative, positive, whole
+from wavess._limits import MPC_VARIABLES
 from wavess._types import Array
 
 _ROUNDING = 1e-9  # of a step
@@ -59,6 +60,11 @@ class Schedule:
         """When each pending command and each move starts to act and the last one ends, in steps."""
         acting = np.r_[-self.pending : 0, self.edges] + self.delay / self.dt
         return acting.clip(0).round(9)
+
+    def check_size(self, ptos: int) -> None:
+        """Refuse a plan with too many unknowns."""
+        remedy = "Coarsen the plan with moves=60, shorten the horizon or lengthen dt."
+        MPC_VARIABLES.check((self.moves + self.pending) * ptos, "the MPC", remedy)
 
     def shift(self) -> Array:
         """Return the matrix that interpolates a value for each move to one step later."""

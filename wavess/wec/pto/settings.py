@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wavess._checks import non_negative, real_array
+from wavess._checks import non_negative, real_array, shown
 from wavess._types import Array
 from wavess._values import Value
 from wavess.wec.pto.actuator import Actuator, actuator_matrices
@@ -73,6 +73,13 @@ class Pto(Value):
         told = {name: getattr(controller, name, None) for name in cls.names() if name[:4] != "max_"}
         return cls(**told, **{f"max_{name}": limit for name, limit in limits.items()})
 
+    def completed(self, **keywords: Any) -> Pto:
+        """Return a copy with the `keywords` that are not None, refusing any that it has already."""
+        given = {name: value for name, value in keywords.items() if value is not None}
+        if twice := given.keys() & self.stated():
+            raise ValueError(f"{min(twice)} is given both by itself and in pto. Give it once.")
+        return self.with_(**given)
+
     def check(self, ptos: int) -> None:
         """Refuse values that do not suit this number of `ptos`."""
         self.efficiencies(ptos), self.losses(ptos), self.limits(ptos)
@@ -90,3 +97,10 @@ class Pto(Value):
     def limits(self, ptos: int) -> dict[str, Array]:
         """Return the limits that there are, by name, with a value for each of `ptos`."""
         return check_limits(ptos, **{name: getattr(self, f"max_{name}") for name in UNITS})
+
+
+def check_pto(pto: Pto | None) -> Pto:
+    """Return `pto` if it is a `Pto`, and an ideal one for None."""
+    if not isinstance(pto, Pto | None):
+        raise ValueError(f"pto must be a Pto(...), not {shown(pto)}.")
+    return pto or Pto()

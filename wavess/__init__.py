@@ -9,6 +9,7 @@ from wavess.analysis.reduction.study import OrderStudy, balanced_truncation
 from wavess.controllers.decentralised import Decentralised
 from wavess.controllers.latching import Latching
 from wavess.controllers.linear import Damper, FeedForward, Reactive
+from wavess.controllers.mpc.condensed import mpc_matrices
 from wavess.controllers.mpc.controller import MPC
 from wavess.controllers.preview_controller import PreviewController
 from wavess.controllers.protocol import Controller
@@ -155,6 +156,7 @@ __all__ = [
     "load_block",
     "loop_blocks",
     "modal_form",
+    "mpc_matrices",
     "non_causality",
     "nrmse",
     "one_way_predictor",

@@ -32,7 +32,9 @@ def run(args: argparse.Namespace) -> None:
     }
     setting = {"dofs": result.dofs, "steps": result.time.size, "settle": result.settle}
     summary = setting | result.summary() | times
-    deliver(args, table=result.table(), plot=result.plot, summary=summary, text=_report(result))
+    hinges = [note for note in case.wec.hydro.notes if note.startswith("About the hinge")]
+    text = "\n".join([_report(result), *hinges])
+    deliver(args, table=result.table(), plot=result.plot, summary=summary, text=text)
 
 
 def _report(result: LoopResult) -> str:
@@ -59,6 +61,11 @@ def _report(result: LoopResult) -> str:
         if name in violations:
             text += f", {compliance(violations[name])}"
         lines[f"peak {name.replace('_', ' ')}"] = text
+    unit = result.units[0]["force"]
+    lines["loads"] = (
+        f"98% of the force within {_si(figures['force_p98'], unit)}; damage-equivalent range "
+        f"{_si(figures['force_del'], unit)}"
+    )
     if "f_exc_error" in figures:
         lines["error in f_exc"] = f"NRMSE {figures['f_exc_error']:.3f}"
     lines["controller"] = (

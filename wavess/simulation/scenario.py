@@ -132,7 +132,7 @@ class Scenario(Value):
         return self.stated()  # a designed block would not pickle
 
     def with_(self, **changes: Any) -> Self:
-        """Return a copy with other values of its fields, or of the fields of those.
+        """Return a copy with `changes` to its fields, or to the fields of those.
 
         So ``with_(noise=0.02)`` is ``with_(sensors=scenario.sensors.with_(noise=0.02))``.
         """

@@ -17,6 +17,9 @@ _INSTALLED = {"site-packages", "dist-packages"}
 _OPTIONAL = {
     "GaugeArray": {"flume"},
     "Response": {"echo"},
+    "Condensed": {"motion"},
+    "RecedingQP": {"multipliers", "_added"},
+    "_Motion": {"parts"},
 }
 _FIGURES_SINCE = "0.2.0"  # the last version that changed a run's figures, and so outdated stores
 

@@ -1,5 +1,7 @@
 """One controller for each device of a farm, as one controller of the whole."""
 
+from __future__ import annotations
+
 import copy
 import math
 from collections import Counter
@@ -14,6 +16,7 @@ from scipy.sparse.csgraph import connected_components
 
 from wavess._checks import non_negative, positive, shown
 from wavess._types import Array
+from wavess.controllers.fallback import takes_force
 from wavess.controllers.protocol import (
     Controller,
     as_controller,
@@ -113,13 +116,25 @@ class Decentralised:
         order = np.concatenate([device.ptos for device in self.devices]).argsort()
         return control.ss(A, B[:, order], C[order], D[np.ix_(order, order)])
 
+    @property
+    def members(self) -> list[tuple[Controller, Device, np.ndarray]]:
+        """Each controller, with its device and the columns of the farm's preview that it reads."""
+        return list(zip(self.controllers, self.devices, self._columns, strict=True))
+
     def reset(self) -> None:
         """Reset each controller."""
         for each in self.controllers:
             if hasattr(each, "reset"):
                 each.reset()
 
-    def step(self, position: ArrayLike, velocity: ArrayLike, f_exc: ArrayLike = ()) -> Array:
+    def step(
+        self,
+        position: ArrayLike,
+        velocity: ArrayLike,
+        f_exc: ArrayLike = (),
+        *,
+        force: ArrayLike | None = None,
+    ) -> Array:
         """Return the force, in N, for each PTO of the farm to hold until the next step.
 
         Parameters
@@ -128,16 +143,19 @@ class Decentralised:
             Measured now, one per degree of freedom of the farm, in m and m/s.
         f_exc : array_like
             The excitation force, (dofs, steps) in N, at `preview_steps` or at 0 to `horizon`.
+        force : array_like, optional
+            The forces that a supervisor sends in their place, to tell each `MPC` of.
         """
         dofs, ptos = self.wec.pto.shape
         position, velocity = signal("position", position, dofs), signal("velocity", velocity, dofs)
         preview = preview_columns(f_exc, dofs, self.preview_steps)
         forces = np.empty(ptos)
-        for each, (own, driven), columns in zip(
-            self.controllers, self.devices, self._columns, strict=True
-        ):
-            force = each.step(position[own], velocity[own], preview[np.ix_(own, columns)])
-            forces[driven] = signal("a device's force", np.ravel(force), len(driven))
+        for each, (own, driven), columns in self.members:
+            told = {}
+            if force is not None and takes_force(each):
+                told["force"] = signal("force", force, ptos)[driven]
+            answer = each.step(position[own], velocity[own], preview[np.ix_(own, columns)], **told)
+            forces[driven] = signal("a device's force", np.ravel(answer), len(driven))
         return forces
 
     def _describe_ptos(self) -> None:

@@ -1,5 +1,7 @@
 """Latching: hold the device still until it can move in step with the coming wave."""
 
+from __future__ import annotations
+
 import control
 import numpy as np
 from numpy.typing import ArrayLike
@@ -80,6 +82,15 @@ class Latching:
         self._speed, self._force = np.zeros((2, len(self.damping)))
         self._held = np.zeros(len(self.damping), dtype=bool)
         self._way = np.ones(len(self.damping))  # the sign of the present swing, or of the next
+
+    def arrays(self) -> dict[str, Array]:
+        """Return every constant that a step reads, by name, to write that step in other code."""
+        steps = np.eye(self.horizon + 1)
+        ahead, beyond = (
+            np.array(list(map(np.kron, self._share, steps[self._lead + more]))) for more in (0, 1)
+        )
+        gains = {"stopping": self._stopping, "damping": self.damping}
+        return gains | {"speed": self._pto.T, "ahead": ahead, "beyond": beyond}
 
     def step(self, position: ArrayLike, velocity: ArrayLike, f_exc: ArrayLike) -> Array:
         """Return the force, in N, for each PTO to hold until the next step.

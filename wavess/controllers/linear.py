@@ -1,5 +1,7 @@
 """Controllers that are a gain: damping, with a spring or a feed-forward beside it."""
 
+from __future__ import annotations
+
 import control
 import numpy as np
 from numpy.typing import ArrayLike

@@ -9,6 +9,7 @@ from scipy import linalg
 
 from wavess._limits import HORIZON
 from wavess._types import Array
+from wavess.lti.blocks import Matrices, matrices, series
 from wavess.lti.running.stepper import Stepper
 from wavess.wec.device import Wec
 from wavess.wec.dynamics import Dynamics
@@ -26,10 +27,11 @@ class Drive:
         # An actuator at the loop's own rate is stepped as it is, and its force is held.
         is_stepped = math.isclose(getattr(actuator, "dt", None) or 0, dt)
         self.dynamics = dynamics = Dynamics.of(plant, None if is_stepped else actuator)
-        self._stepped = None
+        self._stepped, self._discrete = None, None
         if is_stepped:
             system = control.ss(actuator)
-            self._stepped = Stepper(control.append(*[system] * (dynamics.ptos // system.ninputs)))
+            system = control.append(*[system] * (dynamics.ptos // system.ninputs))
+            self._stepped, self._discrete = Stepper(system), matrices(system)
         limits, self._last = pto.limits(dynamics.ptos), np.zeros(dynamics.ptos)
         self._most, self._reach = limits.get("force", np.inf), dt * limits.get("force_rate", np.inf)
         self._clips = bool(limits.keys() & {"force", "force_rate"})
@@ -73,3 +75,15 @@ class Drive:
         after = self._map @ np.concatenate([self._state, self._commands[0], self._commands[1]])
         self._state = after[: len(self._state)]
         return after[len(self._state) :].reshape(-1, command.size)
+
+    def mean_force(self) -> Matrices:
+        """Return the system from a command within the limits to the mean force over its step."""
+        ptos, states = self._last.size, self._state.size
+        held = ptos * (len(self._commands) - 1)
+        # Each as its rows on [the actuator's state, earlier commands, this command].
+        state, commands = np.split(np.eye(states + held + ptos), [states])
+        after = self._map @ np.vstack([state, commands[: 2 * ptos]])
+        mean = np.kron(self.shares, np.eye(ptos)) @ after[states:]
+        update = np.vstack([after[:states], commands[ptos:]])
+        system = Matrices(*np.hsplit(update, [-ptos]), *np.hsplit(mean, [-ptos]))
+        return system if self._discrete is None else series(self._discrete, system)

@@ -9,6 +9,9 @@ import fmpy.fmi2
 import numpy as np
 import pytest
 
+from wavess.io.export.mpc import add_qp
+from wavess.io.export.parts import Parts, widened
+
 STRICT = ["-pedantic", "-Wall", "-Wextra", "-Wconversion", "-Wshadow", "-Werror"]
 
 
@@ -85,3 +88,91 @@ class Fmu:
         self.time += length or self.dt
         (self.status,) = self.slave.getInteger([self._status])
         return np.array(self.slave.getReal(self._outputs))
+
+
+SOLVER = """
+void reset(qp_qp_memory *qp) { qp_qp_reset(qp); }
+
+/* Returns the outcome, plus ten times the iterations. */
+int solve(qp_qp_memory *qp, const real *hessian, const real *gradient, const real *offset, real *x)
+{
+    int outcome;
+    copy(qp->hessian, hessian, (int)(sizeof qp->hessian / sizeof(real)));
+    copy(qp->gradient, gradient, (int)(sizeof qp->gradient / sizeof(real)));
+    copy(qp->offset, offset, (int)(sizeof qp->offset / sizeof(real)));
+    outcome = qp_qp_factorise(qp) ? qp_qp_solve(qp) : FAILED;
+    copy(x, qp->solution, (int)(sizeof qp->solution / sizeof(real)));
+    return outcome + 10 * qp->iterations;
+}
+"""
+
+
+def solver_source(qp, precision="double", max_iterations=None):
+    """Return the C solver alone, for the problem of ``RecedingQP.arrays()``, and its memory."""
+    parts = Parts("qp", precision, max_iterations)
+    parts.use("matrix", "controllers")
+    name = add_qp(parts, qp)
+    head = f"#define RESTRICT restrict\ntypedef {precision} real, qp_real;\n"
+    return "\n".join([head, *parts.structs, *parts.functions, SOLVER]), parts.memory_bytes(name)
+
+
+class CompiledSolver:
+    """That solver, called as `RecedingQP` is."""
+
+    def __init__(self, folder, qp, flags=("-O0",), precision="double", max_iterations=None):
+        text, size = solver_source(qp, precision, max_iterations)
+        (folder / "qp.c").write_text(text)
+        library = folder / f"qp_{precision}_{max_iterations}.so"
+        build = [compiler(), *flags, "-shared", "-fPIC", folder / "qp.c", "-o", library]
+        subprocess.run(build, check=True)
+        self.library, self.memory = ctypes.CDLL(str(library)), np.full(size // 8, np.nan)
+        self.real = np.float32 if precision == "float" else np.float64
+        self.library.reset(self.memory.ctypes)
+
+    def solve(self, hessian, gradient, offset):
+        given = [widened(hessian), widened(gradient[None]), offset]
+        arrays = [np.array(each, self.real) for each in [*given, given[1][0]]]
+        answer = self.library.solve(self.memory.ctypes, *(each.ctypes for each in arrays))
+        self.iterations, outcome = divmod(answer, 10)
+        return arrays[-1][: len(gradient)], ["optimal", "softened", "failed"][outcome]
+
+
+DRIVER = r"""
+#include <stdio.h>
+#include <time.h>
+#include "buoy.h"
+
+/* For each sample that it reads: the forces, the status, the iterations and the CPU time. */
+int main(void)
+{
+    static buoy_state state;
+    double u[BUOY_INPUTS], y[BUOY_OUTPUTS + 3];
+    struct timespec start, end;
+    buoy_reset(&state);
+    while (fread(u, sizeof u, 1, stdin)) {
+        clock_gettime(CLOCK_THREAD_CPUTIME_ID, &start);
+        y[BUOY_OUTPUTS] = buoy_step(&state, u, y);
+        clock_gettime(CLOCK_THREAD_CPUTIME_ID, &end);
+        y[BUOY_OUTPUTS + 1] = state.iterations;
+        y[BUOY_OUTPUTS + 2] = (end.tv_sec - start.tv_sec) + 1e-9 * (end.tv_nsec - start.tv_nsec);
+        fwrite(y, sizeof y, 1, stdout);
+    }
+}
+"""
+SANITISERS = ("-fsanitize=address,undefined,bounds-strict", "-fno-sanitize-recover=all")
+
+
+def program(source, flags):
+    """Return a function that runs the controller ``buoy.c`` on (inputs, time), in a process."""
+    source.with_name("main.c").write_text(DRIVER)
+    built = source.with_name(f"main{abs(hash(flags))}")
+    subprocess.run(
+        [compiler("gcc"), *flags, source, source.with_name("main.c"), "-o", built], check=True
+    )
+
+    def run(inputs):
+        written = subprocess.check_output([built], input=inputs.T.tobytes())
+        *forces, status, iterations, times = np.frombuffer(written).reshape(inputs.shape[1], -1).T
+        return np.array(forces), status, iterations, times
+
+    return run

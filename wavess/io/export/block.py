@@ -59,7 +59,7 @@ def _product(parts: Matrices, precision: str, prefix: str) -> str:
     """Return the matrix [A B; C D] and the function that multiplies by it."""
     template, arrays = cheapest_product(parts)
     if precision == "float":
-        _check_single_precision(parts)
+        check_single_precision(parts)
     fields = {name: initialiser(literals(each, precision)) for name, each in arrays.items()}
     fields |= {
         "real": precision,
@@ -70,7 +70,8 @@ def _product(parts: Matrices, precision: str, prefix: str) -> str:
     return fill(f"{template}.c.in", fields)
 
 
-def _check_single_precision(parts: Matrices) -> None:
+def check_single_precision(parts: Matrices) -> None:
+    """Warn if rounding to float spoils a block, as tried on noise."""
     if (largest := max(np.abs(part).max(initial=0) for part in parts)) > np.finfo(np.float32).max:
         raise ValueError(f"an entry of {largest:.3g} does not fit a float. Use precision='double'.")
     states, single = len(parts.A), Matrices(*(part.astype(np.float32) for part in parts))

@@ -10,16 +10,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import control
 from numpy.typing import ArrayLike
 
 from wavess._checks import choice, shown, warn
 from wavess._files import check_writable
 from wavess._types import FilePath
-from wavess.io.block_file import Design, as_saved
-from wavess.io.export.block import BlockExport
 from wavess.io.export.code import PRECISIONS, Interface
 from wavess.io.export.compiler import build_library, find_compiler
+from wavess.io.export.exportable import Exportable, as_export
 from wavess.io.export.files import c_prefix, write_all
 from wavess.io.export.model_description import model_description
 from wavess.io.export.replay import script_replay
@@ -28,15 +26,16 @@ from wavess.io.export.text import fill
 
 def export_fmu(
     path: FilePath,
-    system: control.StateSpace | Design,
+    system: Exportable,
     *,
     units: Mapping[str, str] | None = None,
     compiler: FilePath | bool = True,
     precision: str = "double",
     parameters: Mapping[str, Any] | None = None,
     replay: ArrayLike | None = None,
+    max_iterations: int | None = None,
 ) -> None:
-    """Write a discrete block as an FMU for co-simulation, by FMI 2.0.
+    """Write a discrete block, or a whole controller, as an FMU for co-simulation, by FMI 2.0.
 
     It holds the code of `export_c` as sources, and a binary for this platform. Its variables are
     the inputs, the outputs, and the integer ``status`` that the C step returns. A step from t to
@@ -46,14 +45,14 @@ def export_fmu(
     ----------
     path : str or path
         The ``.fmu`` file, which is written whole or not at all.
-    system : control.StateSpace, or an object with `system` and `parameters`
-        The block, or a reduction. It must state its `dt`.
+    system : control.StateSpace, PreviewController, or an object with `system` and `parameters`
+        As for `export_c`. A block must state its `dt`.
     units : mapping, optional
         From a signal's label to its unit, such as ``{"gauge[0]": "Pa"}``, where that is not known.
     compiler : str, path or bool
         A compiler that takes gcc's options. True looks for ``CC``, cc, gcc and clang, and warns
         if there is none. False writes the sources alone.
-    precision, parameters
+    precision, parameters, max_iterations
         As for `export_c`.
     replay : array_like, shape (inputs, time), optional
         Samples to run in Python. They and the outputs go to ``<name>_replay.csv``, and
@@ -74,7 +73,7 @@ def export_fmu(
         raise ValueError(f"the file's name must end in .fmu, not be {file.name!r}.")
     choice("precision", precision, PRECISIONS)
     command = None if compiler is False else find_compiler(None if compiler is True else compiler)
-    export = BlockExport(as_saved(system, parameters))
+    export = as_export(system, parameters, max_iterations)
     interface, prefix = _with_units(export.interface, units or {}), c_prefix(None, file)
     if not interface.dt:
         raise ValueError("an FMU needs the block's sample time. Give it a dt in seconds.")

@@ -1,0 +1,42 @@
+"""Turning whatever was given to an export into an `Export`."""
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import control
+
+from wavess._checks import whole
+from wavess.controllers.preview_controller import PreviewController
+from wavess.io.block_file import Design, as_saved
+from wavess.io.export.block import BlockExport
+from wavess.io.export.code import Export
+from wavess.io.export.whole import ControllerExport, describe
+
+Exportable: TypeAlias = control.StateSpace | Design | PreviewController
+
+_MOST_ITERATIONS = 30_000  # an int of 16 bits holds it
+
+
+def as_export(
+    system: Exportable, parameters: Mapping[str, Any] | None, max_iterations: int | None
+) -> Export:
+    """Return `system` ready to write, or say why it cannot be."""
+    if isinstance(system, PreviewController):
+        if max_iterations is not None:
+            max_iterations = min(whole("max_iterations", max_iterations, least=1), _MOST_ITERATIONS)
+        return ControllerExport(system, _plain(describe(system), parameters), max_iterations)
+    if callable(getattr(system, "step", None)):
+        raise ValueError(
+            f"a {type(system).__name__} is exported as part of a whole controller. Give "
+            "PreviewController(preview, controller), with None for a preview that is not needed."
+        )
+    if max_iterations is not None:
+        raise ValueError("max_iterations is for an MPC's solver, and a block has none. Drop it.")
+    return BlockExport(as_saved(system, parameters))
+
+
+def _plain(own: dict[str, Any], further: Mapping[str, Any] | None) -> dict[str, Any]:
+    """Return both as the plain values that a block's parameters become."""
+    carrier = control.ss([], [], [], 1.0)
+    carrier.parameters = own
+    return as_saved(carrier, further).parameters

@@ -52,6 +52,11 @@ class NonlinearForces:
         on_velocity = np.array([term.on_velocity for term in self.terms], dtype=bool)
         return np.vstack([self.shapes * ~on_velocity, self.shapes * on_velocity]).T
 
+    @cached_property
+    def _rest_lever(self) -> Array:
+        assert self.linkage is not None
+        return self.linkage.lever(0.0)
+
     def water(self, at: Place, water: Water) -> list[Response]:
         """Return the water's motion that each term feels, for a device that stands `at`."""
         return [term.water(at, water) for term in self.terms]
@@ -63,20 +68,22 @@ class NonlinearForces:
             found |= {f"knots_{i}": term.law.knots, f"coefficients_{i}": term.law.coefficients}
         if self.linkage:
             found["squared_length"] = np.array(self.linkage.squared_length)
-            found["rest_lever"] = self.linkage.lever(0.0)
+            found["rest_lever"] = self._rest_lever
         return found
 
     def each(self, motion: Array, water: Array) -> Array:
         """Return the force of each term."""
         relative = self.rows @ motion - water
-        return np.array([term.law(r)[0] for term, r in zip(self.terms, relative, strict=True)])
+        for i, term in enumerate(self.terms):
+            relative[i] = term.law(relative[i])[0]
+        return relative
 
     def __call__(self, motion: Array, water: Array, f_pto: Array) -> Array:
-        """Return the force on each degree of freedom."""
+        """Return the force on each degree of freedom; all may have a last axis of time."""
         total = self.shapes @ self.each(motion, water)
         if self.linkage is None:
             return total
-        return total + (self.linkage.lever(motion[0]) - self.linkage.lever(0.0)) * f_pto
+        return total + (self.linkage.lever(motion[0]) - self._rest_lever) * f_pto
 
 
 def check_parts(parts: Part | Sequence[Part] | None) -> tuple[Part, ...]:

@@ -13,12 +13,18 @@ from wavess._checks import shown
 from wavess._types import Array
 from wavess.wec.device import Wec
 from wavess.wec.dynamics import Dynamics
+from wavess.wec.plant.forces import NonlinearForces
 from wavess.wec.pto.drive import Drive
 from wavess.wec.pto.settings import Pto
 from wavess.wec.truth.device import TrueDevice
 from wavess.wec.truth.integrator import Integrator
 
 SUBSTEPS = 4  # the true force is a quartic over each step: exact to 1e-5 at six steps a period
+
+_TOLERANCE, _MOST_ITERATIONS = (
+    1e-5,
+    7,
+)  # so each gains over a factor of five: the force is not stiff
 
 _POWERS = np.arange(SUBSTEPS + 1)
 _POINTS = np.linspace(0, 1, SUBSTEPS + 1)
@@ -45,6 +51,9 @@ class TruePlant:
         self._drive = Drive(system if system is not None and is_linear else wec, pto, dt)
         self.dt, self._system, self._wec = dt, None if is_linear else system, wec
         self.dofs, self.ptos = wec.pto.shape
+        self._is_smooth = own is None and all(
+            each is None for each in (device.drag, device.end_stop)
+        )
         self._stroke = np.zeros((1, self.ptos))
         self.hides_actuator = own is not None and (
             not (is_linear and Dynamics.of(own).actuated) and _hides_actuator(own, wec.pto)
@@ -54,6 +63,8 @@ class TruePlant:
     def _body(self) -> "_Linear | _Discrete | _Nonlinear":
         if self._system is None:
             return _Linear(self._drive.dynamics, self._drive.edges, self.dt)
+        if self._is_smooth and self._wec.nonlinear_forces:
+            return _Smooth(self._system, self._drive, self._wec.nonlinear_forces, self.dt)
         kind = _Discrete if control.isdtime(self._system, strict=True) else _Nonlinear
         return kind(self._system, self._drive.edges, self.dt)
 
@@ -88,9 +99,12 @@ class _Linear:
         self._map, self._state = np.vstack([state, *motions]), np.zeros(len(A))
 
     def advance(self, time: float, f_exc: Array, forces: Array) -> Array:
-        after = self._map @ np.concatenate([self._state, f_exc.ravel(), forces.ravel()])
-        self._state = after[: len(self._state)]
-        return after[len(self._state) :].reshape(len(forces), -1)
+        self._state, motions = self.outcome(self._state, f_exc, forces)
+        return motions
+
+    def outcome(self, state: Array, f_exc: Array, forces: Array) -> tuple[Array, Array]:
+        after = self._map @ np.concatenate([state, f_exc.ravel(), forces.ravel()])
+        return after[: len(state)], after[len(state) :].reshape(len(forces), -1)
 
 
 class _Discrete:
@@ -135,6 +149,43 @@ class _Nonlinear:
         if not math.isfinite(rate.sum()):
             raise ValueError(f"the plant's derivative is not finite at t = {time:g} s.")
         return rate
+
+
+class _Smooth(_Nonlinear):
+    """Collocation: the nonlinear force is a quartic too, which a few exact linear steps find.
+
+    A step on which that does not converge, as under very stiff drag, is left to the integrator.
+    """
+
+    def __init__(
+        self, system: control.NonlinearIOSystem, drive: Drive, parts: NonlinearForces, dt: float
+    ) -> None:
+        super().__init__(system, drive.edges, dt)
+        edges = np.union1d(drive.edges, _POINTS)
+        self._linear, self._parts = _Linear(drive.dynamics, edges, dt), parts
+        self._pieces = drive.edges.searchsorted(edges[:-1], side="right") - 1
+        self._at_points, self._at_edges = (
+            edges[1:].searchsorted(x[1:]) for x in (_POINTS, drive.edges)
+        )
+        self._shares, self._force = drive.shares, np.zeros(parts.dofs)
+
+    def advance(self, time: float, waves: Array, forces: Array) -> Array:
+        dofs, held, mean = self._parts.dofs, forces[self._pieces], (self._shares @ forces)[:, None]
+        f_exc, water = waves[:, :dofs], waves[:, dofs:].T
+        motion = np.tile(self._state[: 2 * dofs], (_POINTS.size, 1))
+        force, last = self._force, np.inf
+        for _ in range(_MOST_ITERATIONS):
+            state, motions = self._linear.outcome(self._state, f_exc + force, held)
+            motion[1:] = motions[self._at_points]
+            guess, force = force, self._parts(motion.T, water, mean).T
+            change = np.abs(force - guess).max()
+            if change <= _TOLERANCE * np.abs(force).max():
+                self._state, self._force = state, force[-1]
+                return motions[self._at_edges]
+            if change > last:
+                break
+            last = change
+        return super().advance(time, waves, forces)
 
 
 def _is_plain(system: control.NonlinearIOSystem, pto: Array) -> bool:

@@ -5,6 +5,9 @@ the identity, so projecting it on the leading right singular vectors of the Hank
 balanced truncation. Any orthogonal projection of the line is a contraction, hence stable.
 """
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import fft, linalg
 
@@ -12,6 +15,8 @@ from wavess._types import Array, ComplexArray
 from wavess.lti.blocks import Matrices
 
 _BATCH = 48
+_DENSE_TAPS = 2000
+_PIVOT_SHARE = 0.3  # a Cholesky factor that stops there leaves out no eigenvalue that matters
 
 
 class Hankel:
@@ -108,6 +113,63 @@ def project(taps: Array, basis: Array) -> Matrices:
         taps[..., 1:].reshape(len(taps), -1) @ basis.T,
         taps[..., 0],
     )
+
+
+def realise_taps(taps: Array, tol: float) -> Matrices:
+    """Return the filter `taps`, (outputs, inputs, K + 1), less its Hankel values below `tol`.
+
+    Each input's delay line is first projected alone, and more finely. What remains of them all is
+    then small enough for a dense Gramian, however many inputs there are.
+    """
+    lines = np.split(taps, taps.shape[1], axis=1)
+    if len(lines) == 1:
+        return project(taps, _line_basis(taps, tol))
+    A, B, C, _ = zip(*(project(each, _line_basis(each, tol / 3)) for each in lines), strict=True)
+    rows = np.hstack(C)
+    gramian, powers = rows.T @ rows, list(A)
+    for _ in range(taps.shape[-1].bit_length()):  # each pass doubles the lags that are summed
+        turned = [each.T for each in powers]
+        gramian += _blocks_times(turned, _blocks_times(turned, gramian).T)
+        powers = [each @ each for each in powers]
+    basis = _leading(gramian, tol)
+    return Matrices(
+        basis @ _blocks_times(A, basis.T),
+        basis @ linalg.block_diag(*B),
+        rows @ basis.T,
+        taps[..., 0],
+    )
+
+
+def _line_basis(taps: Array, tol: float) -> Array:
+    """Return `hankel_basis` for one input; from the Gramian H' H itself, where that is quicker."""
+    if taps.shape[-1] > _DENSE_TAPS:
+        return hankel_basis(taps, tol)
+    past = taps[:, 0, 1:]
+    gramian = past.T @ past
+    for row in range(len(gramian) - 2, -1, -1):  # sums along the diagonals
+        gramian[row, :-1] += gramian[row + 1, 1:]
+    return _leading(gramian, tol)
+
+
+def _leading(gramian: Array, tol: float) -> Array:
+    """Return the eigenvectors of `gramian` whose values exceed the square of `tol`, as rows."""
+    floor = _PIVOT_SHARE * tol**2 / math.sqrt(len(gramian) or 1)
+    if gramian.diagonal().max(initial=0) <= floor:
+        return gramian[:0]
+    lower, pivots, rank, _ = linalg.lapack.dpstrf(gramian.T, lower=True, tol=floor)
+    root = np.tril(lower[:, :rank])[np.argsort(pivots)]
+    squares, rotation = np.linalg.eigh(root.T @ root)
+    kept = np.flatnonzero(squares > tol**2)[::-1]
+    return (rotation[:, kept] / np.sqrt(squares[kept])).T @ root.T
+
+
+def _blocks_times(blocks: Sequence[Array], matrix: Array) -> Array:
+    """Return the block-diagonal matrix of square `blocks` times `matrix`."""
+    product, start = np.empty(matrix.shape), 0
+    for block in blocks:
+        rows = slice(start, start := start + len(block))
+        np.matmul(block, matrix[rows], out=product[rows])
+    return product
 
 
 def _orthonormal(rows: Array) -> Array:

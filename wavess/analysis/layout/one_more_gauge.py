@@ -18,7 +18,7 @@ from wavess._progress import progress_bar
 from wavess._types import Array, ComplexArray
 from wavess.lti.filtering.factorisation import spectral_factor
 from wavess.prediction.kalman.model import KalmanModel
-from wavess.prediction.kalman.realisation.sea_process import affordable_frequency
+from wavess.prediction.kalman.realisation.specification import affordable_frequency
 from wavess.waves.cross_spectra import unit_cross_spectra
 from wavess.waves.places import Place, coordinates, distances
 from wavess.waves.response import Response

@@ -19,27 +19,34 @@ def minimum_phase(gain: Array) -> ComplexArray:
     return np.exp(_causal_half(np.log(gain), axis=-1, fade=True) * 2)
 
 
-def spectral_factor(spectra: ComplexArray) -> ComplexArray:
+def spectral_factor(spectra: ComplexArray, guess: ComplexArray | None = None) -> ComplexArray:
     """Return the minimum-phase F with F F* = `spectra`, (frequencies, signals, signals).
 
-    This is Wilson's Newton iteration, F <- F [F^-1 S F^-* + I]+, from each signal's own factor.
-    Its early steps amplify whatever rings to the end of the grid. So the start is blurred, which
-    fills any narrow notch, and those steps are faded out along the lags.
+    This is Wilson's Newton iteration, F <- F [F^-1 S F^-* + I]+, from a minimum-phase `guess` or
+    from each signal's own factor. It is run on M = F^-1 L, for any L with L L* = S, which takes half
+    the products. Its early steps amplify whatever rings to the end of the grid, so they are faded
+    out along the lags.
     """
-    identity = np.eye(spectra.shape[-1])
-    own = np.einsum("fii->if", spectra).real
-    if (spectra * (1 - identity)).any():  # unrelated signals start at their answer
-        own = ndimage.gaussian_filter1d(own, _BLUR, mode="mirror")
-    factor = minimum_phase(np.sqrt(own)).T[..., None] * identity
+    identity, root = np.eye(spectra.shape[-1]), np.linalg.cholesky(spectra)
+    ratio = (
+        root / _own_factors(spectra)[..., None] if guess is None else np.linalg.solve(guess, root)
+    )
     for step in range(60):
-        inverse = np.linalg.inv(factor)
-        whitened = inverse @ spectra @ inverse.conj().mT
-        off = np.abs(whitened - identity).max()
-        fade = off > _NEAR and step < _FADED_STEPS
-        factor = factor @ _causal_half(whitened + identity, axis=0, fade=fade)
+        excess = ratio @ ratio.conj().mT - identity
+        off = np.abs(excess).max()
+        change = _causal_half(excess, axis=0, fade=off > _NEAR and step < _FADED_STEPS)
         if off < _TOLERANCE:
-            return factor
+            return root @ (ratio - change @ ratio).conj().mT
+        ratio = np.linalg.solve(identity + change, ratio)
     raise np.linalg.LinAlgError("the sensors' cross-spectra have no accurate square root")
+
+
+def _own_factors(spectra: ComplexArray) -> ComplexArray:
+    """Return each signal's, (frequencies, signals), blurred to fill any narrow notch."""
+    own = np.einsum("fii->if", spectra).real
+    if np.count_nonzero(spectra) > own.size:  # unrelated signals start at their answer
+        own = ndimage.gaussian_filter1d(own, _BLUR, mode="mirror")
+    return minimum_phase(np.sqrt(own)).T
 
 
 def _causal_half(values: ComplexArray, axis: int, *, fade: bool = False) -> ComplexArray:

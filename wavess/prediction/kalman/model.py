@@ -28,7 +28,7 @@ from wavess.prediction.kalman.realisation.signals import Signal
 from wavess.prediction.kalman.sea_filter import SeaFilter
 from wavess.prediction.kalman.start import Opening
 from wavess.prediction.model import Compressed, Targets, WaveModel, as_targets
-from wavess.prediction.probes import Estimate, Part, Probe
+from wavess.prediction.probes import AT_TARGET, Estimate, Part, Probe
 from wavess.prediction.result import Prediction
 from wavess.waves.places import along, coordinates, distances
 from wavess.waves.propagation import LINEAR, Propagation
@@ -283,7 +283,11 @@ class KalmanModel(WaveModel):
             self.sea,
             dict(zip(labels, self._sensors, strict=True)),
             {
-                part: Signal(response, part.row if part.component == "systems" else None)
+                part: Signal(
+                    response,
+                    system=part.row if part.component == "systems" else None,
+                    forecast=part.component in AT_TARGET,
+                )
                 for part, response in self._responses().items()
             },
             noise=dict(zip(labels, self.noise, strict=True)),

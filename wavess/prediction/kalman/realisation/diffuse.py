@@ -1,125 +1,96 @@
-"""Waves of partial coherence, in innovations form: one noise for each sensor.
-
-With S the cross-spectra of the sensed signals y and the wanted ones z, and F the minimum-phase
-root of S_yy, the sensors are y = F e for a white e. All that their past tells of z is the causal
-part of S_zy F^-* e. The rest of z needs no states, since no filter can know it: it is only added
-to the error. So the states do not grow with the number of headings.
-"""
+"""All the waves that no train holds, realised together with the sensors' noise."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft
 
 from wavess._types import Array, ComplexArray
-from wavess.lti.blocks import Matrices
-from wavess.lti.filtering.factorisation import spectral_factor
-from wavess.lti.filtering.process import Label
+from wavess.lti.filtering.process import Process
 from wavess.lti.filtering.warp import WarpedGrid
-from wavess.lti.hankel import hankel_basis, project
-from wavess.waves.places import distances
+from wavess.prediction.kalman.realisation.innovations import Innovations, Residual
+from wavess.prediction.kalman.realisation.reach import Reach, worth_following
+from wavess.prediction.kalman.realisation.specification import Specification
+from wavess.waves.seas.spectra import Spectrum
 
-_NOT_WORTH_FOLLOWING = 0.02  # of the error's variance
-_EXCESS_ERROR = 0.15  # of a wanted signal's error: the tolerance of its states
+_TOLERANCE = 0.5  # of the noise
+_NOISE_INSIDE = 0.9  # of the sensors' noise variance, which keeps the spectral factor regular
+_SWELL_COST = 0.015  # of the error of a forecast two thirds of a period ahead
+_SURVEY_SIZE = 128
+_FINENESS = (1, 2, 4)  # of the grids that are tried; a usual sea needs only the first
 
 
-@dataclass(frozen=True, eq=False)
-class Residual:
-    """The part of the wanted signals that no sensor's past shows.
+def diffuse_process(spec: Specification, swells: Sequence[Spectrum]) -> tuple[Process, Residual]:
+    """Return the process of those waves, with what of each system's fictitious swell is cheap."""
+    scene, reach = spec.scene, _reach(spec, swells)
+    inside = math.sqrt(_NOISE_INSIDE) * spec.noise
+    for fineness in _FINENESS:
+        grid, last = reach.grid(fineness), fineness == _FINENESS[-1]
+        waves, swell = _spectra(spec, swells, grid, reach.window(grid.omega) ** 2)
+        reach.taper(grid, waves, swell)
+        tol = _tolerance(spec, waves, inside)
+        try:
+            innovations = Innovations(grid, waves + swell, inside)
+        except np.linalg.LinAlgError:
+            if last:
+                raise
+            continue
+        if not innovations.wraps_round(tol):
+            break
+    if scene.wanted and swell.any():
+        lead = 4 / scene.sea.median_frequency
+        plain = Innovations(grid, waves, inside, near=innovations)
+        most = (1 + _SWELL_COST) * plain.forecast_error(lead)[0]
+        # The swell shares the waves' states, since its own would double them, so it counts as error.
+        for share in (0.15, 0.02, 0):
+            if innovations.forecast_error(lead)[0] <= most:
+                break
+            innovations = (
+                Innovations(grid, waves + share * swell, inside, plain) if share else plain
+            )
+    outside = dict(zip(scene.sensed, math.sqrt(1 - _NOISE_INSIDE) * spec.noise, strict=True))
+    residual = Residual(list(scene.wanted), grid.omega * scene.dt, innovations.residual_cells)
+    return Process.of(innovations.realise(tol), scene.labels) + Process.white(outside), residual
 
-    `cells` holds its covariance matrix in the cell round each of `angles`, in rad per sample.
+
+def _reach(spec: Specification, swells: Sequence[Spectrum]) -> Reach:
+    """Return how far each place is followed, as a few frequencies of the whole spectra tell."""
+    scene = spec.scene
+    if not _has_spread(spec):
+        return Reach(scene, np.zeros(len(scene.labels)), spec.train_window)
+    grid = WarpedGrid(scene.dt, 2 * scene.sea.median_frequency, _SURVEY_SIZE)
+    waves, _ = _spectra(spec, swells, grid, spec.diffuse_window(grid.omega) ** 2)
+    return worth_following(spec, grid, waves)
+
+
+def _spectra(
+    spec: Specification, swells: Sequence[Spectrum], grid: WarpedGrid, shared: Array
+) -> tuple[ComplexArray, ComplexArray]:
+    """Return the cross-spectra of the waves, and of the swell below them.
+
+    Different places keep the share `shared` of their coherence.
     """
-
-    labels: Sequence[Label]
-    angles: Array
-    cells: ComplexArray
-
-    def variance(self, label: Label) -> float:
-        """Return one signal's."""
-        if label not in self.labels:
-            return 0.0
-        index = self.labels.index(label)
-        return max(float(self.cells[:, index, index].real.sum()), 0.0)
-
-    def covariance(self, labels: Sequence[Label], steps: Sequence[int]) -> Array:
-        """Return that between each of `labels`, taken its number of `steps` ahead."""
-        total = np.zeros((len(labels), len(labels)))
-        ahead, reach = np.asarray(steps), max(steps)
-        turns = np.exp(1j * np.outer(np.arange(-reach, reach + 1), self.angles))
-        groups = {
-            index: np.flatnonzero([each == label for each in labels])
-            for index, label in enumerate(self.labels)
-            if label in labels
-        }
-        for i, rows in groups.items():
-            for j, columns in groups.items():
-                by_lag = (turns @ self.cells[:, i, j]).real
-                total[np.ix_(rows, columns)] = by_lag[ahead[rows, None] - ahead[columns] + reach]
-        return total
+    scene, signals = spec.scene, len(spec.scene.labels)
+    waves, swell = np.zeros((2, grid.omega.size, signals, signals), complex)
+    for index, system in enumerate(scene.sea.systems):
+        power, below = scene.power(system.spectrum, grid), scene.power(swells[index], grid)
+        if is_train := index in spec.trains:
+            power, below = power * (1 - spec.train_window(grid.omega) ** 2), 0 * below
+        live = np.flatnonzero(power + below > 1e-6 * spec.tol**2)
+        unit = scene.cross_power(index, grid.omega[live], shared[live] * (not is_train))
+        waves[live] += power[live, None, None] * unit
+        low = below[live] > 0
+        swell[live[low]] += below[live[low], None, None] * unit[low]
+    return waves, swell
 
 
-class Innovations:
-    """The signals as responses to the innovations of the first ``len(noise)`` of them.
-
-    `spectra`, (omega, signals, signals), are squared gains from unit white noise, to which the
-    sensors add white `noise`.
-    """
-
-    def __init__(self, grid: WarpedGrid, spectra: ComplexArray, noise: Array) -> None:
-        self._grid, self._noise, sensors = grid, noise, len(noise)
-        sensed = spectra[:, :sensors, :sensors] / np.outer(noise, noise)
-        self._factor = spectral_factor(sensed + np.eye(sensors))
-        cross = spectra[:, :sensors, sensors:] / noise[:, None]
-        shown = np.linalg.solve(self._factor, cross).conj().mT
-        self._known = grid.causal_taps(shown.transpose(1, 2, 0))
-        response = fft.rfft(self._known, grid.size).transpose(2, 0, 1)
-        weights = np.diff(grid.edges)[:, None, None] * grid.dt / math.pi
-        wanted = spectra[:, sensors:, sensors:] * weights
-        self.residual_cells = wanted - response @ response.conj().mT * weights
-        self._variance = np.einsum("fii->i", wanted).real
-        self._error = np.einsum("fii->i", self.residual_cells).real
-
-    def forecast_error(self, lead: float) -> Array:
-        """Return about the least rms error of each wanted signal, `lead` seconds ahead."""
-        squeeze = self._grid.squeeze
-        unseen = self._known[..., : round(lead * squeeze / self._grid.dt)]
-        return np.sqrt(self._error.clip(0) + squeeze * (unseen**2).sum(axis=(1, 2)))
-
-    def realise(self, tol: float) -> Matrices:
-        """Return the filter to every signal, the sensors with their noise and to `tol` of it."""
-        grid = self._grid
-        band = min(grid.top * grid.dt / math.pi, 1)
-        scale = _EXCESS_ERROR * np.sqrt(np.maximum(self._error, 1e-4 * self._variance) / band) / tol
-        scale = np.where(scale > 0, scale, 1)
-        own = fft.irfft(self._factor.transpose(1, 2, 0), grid.size)[..., : grid.size // 2]
-        taps = np.concatenate([own, self._known / scale[:, None, None]])
-        left = np.cumsum((taps**2).sum(axis=1).max(axis=0)[::-1])
-        taps = taps[..., : max(np.count_nonzero(left > (0.2 * tol) ** 2), 2)]
-        A, B, C, D = grid.unwarp(project(taps, hankel_basis(taps, tol)))
-        units = np.append(self._noise, scale)[:, None]
-        return Matrices(A, B, units * C, units * D)
+def _tolerance(spec: Specification, waves: ComplexArray, noise: Array) -> float:
+    tol = spec.coarseness * _TOLERANCE
+    if _has_spread(spec):
+        return tol
+    loudest = np.einsum("fii->fi", waves).real[:, : len(noise)] / noise**2
+    return max(tol, 0.03 * math.sqrt(loudest.max()))  # the short waves' colour matters only roughly
 
 
-def worth_following(grid: WarpedGrid, spectra: ComplexArray, noise: Array, places: Array) -> float:
-    """Return the frequency above which no signal would gain much from sensors at other places.
-
-    Short spread waves keep a little coherence over a long way, which takes most of the states and
-    explains next to nothing. The wanted signals decide, or the sensed ones if there are none.
-    """
-    sensors, apart = len(noise), distances(places) > 0
-    step = 4  # sums over frequency need no fine grid
-    spectra, widths = spectra[::step], np.diff(grid.edges)[::step]
-    judged = np.arange(sensors if len(places) > sensors else 0, len(places))
-    top = 0.0
-    for pattern in np.unique(apart[judged], axis=0):
-        here, others = judged[~pattern[judged]], np.flatnonzero(pattern[:sensors])
-        theirs = spectra[:, others][:, :, others] + np.diag(noise[others] ** 2)
-        cross = spectra[:, others][:, :, here]
-        explained = (cross.conj() * np.linalg.solve(theirs, cross)).sum(axis=1).real
-        error = widths @ (spectra[:, here, here].real - explained)
-        above = np.cumsum((explained * widths[:, None])[::-1], axis=0)[::-1]
-        pays = int((above > _NOT_WORTH_FOLLOWING * error).any(axis=1).sum())
-        top = max(top, grid.omega[min(step * pays, grid.omega.size - 1)])
-    return top
+def _has_spread(spec: Specification) -> bool:
+    return len(spec.trains) < len(spec.scene.sea.systems)

@@ -26,10 +26,14 @@ _RESOLUTION = 0.01  # spectra are blurred over this share of their median freque
 
 
 class Signal(NamedTuple):
-    """A `response` to the whole sea, or to just one `system` of it."""
+    """A `response` to the whole sea, or to just one `system` of it.
+
+    One that is no `forecast` is wanted only for the present, and needs fewer states.
+    """
 
     response: Response
     system: int | None = None
+    forecast: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,14 +77,19 @@ class Scene:
             return float(np.ptp(along(self.places, headings), axis=0).max())
         return float(distances(self.places).max())
 
-    def grid(self, top: float, *, ringing: float, crossings: float) -> WarpedGrid:
+    def train_grid(self, top: float, *, ringing: float = 12) -> WarpedGrid:
+        """Return the `grid` for waves that keep their coherence over the whole `extent`."""
+        crossing = self.water.travel_time(self.extent, top + 6 * self._blur)
+        return self.grid(top, ringing=ringing, travel=1.5 * crossing)
+
+    def grid(self, top: float, *, ringing: float, travel: float = 0.0) -> WarpedGrid:
         """Return frequencies so fine that no response of the waves up to `top` wraps round.
 
-        The spectrum's blur rings for `ringing` times its inverse, and the waves cross the site
-        `crossings` times.
+        The spectrum's blur rings for `ringing` times its inverse, and the waves `travel` for so
+        many seconds.
         """
         top += 6 * self._blur
-        delay = crossings * self.water.travel_time(self.extent, top) + self.delay
+        delay = travel + self.delay
         TAPS.check(delay * top, "the sea's impulse response", "Bring gauges and targets closer.")
         return WarpedGrid.holding(self.dt, top, ringing=ringing / self._blur, delay=delay)
 

@@ -10,7 +10,28 @@ from wavess._types import Array, ComplexArray
 from wavess.lti.blocks import Matrices
 from wavess.lti.filtering.factorisation import minimum_phase
 from wavess.lti.filtering.warp import WarpedGrid
-from wavess.lti.hankel import hankel_basis, project
+from wavess.lti.filtering.process import Process
+from wavess.lti.hankel import realise_taps
+from wavess.prediction.kalman.realisation.specification import Specification
+from wavess.waves.seas.spectra import Spectrum
+
+
+def train_process(spec: Specification, system: int, swell: Spectrum) -> Process:
+    """Return the waves of a coherent `system` that are followed, and a fictitious `swell`."""
+    scene, window = spec.scene, spec.train_window
+
+    def realised(grid: WarpedGrid, gain: Array, tol: float) -> Process:
+        transfers = np.zeros((len(scene.labels), gain.size), complex)
+        if gain.any():
+            transfers[:, gain > 0] = scene.transfer(system, grid.omega[gain > 0])
+        return Process.of(realise_train(grid, gain, transfers, tol), scene.labels)
+
+    grid = scene.train_grid(window.high)
+    gain = np.sqrt(scene.power(scene.sea.systems[system].spectrum, grid)) * window(grid.omega)
+    waves = realised(grid, gain, spec.tol)
+    grid = scene.train_grid(swell.omega[-1], ringing=4)
+    gain = np.sqrt(scene.power(swell, grid))
+    return waves + realised(grid, gain, max(0.03 * gain.max(), spec.tol)).as_allowance()
 
 
 def realise_train(grid: WarpedGrid, gain: Array, transfers: ComplexArray, tol: float) -> Matrices:
@@ -24,7 +45,7 @@ def realise_train(grid: WarpedGrid, gain: Array, transfers: ComplexArray, tol: f
     phase = np.exp(1j * np.angle(minimum_phase(np.hypot(gain, tol))))
     spectra = transfers / np.where(scale > 0, scale, 1) * gain * phase
     taps = _cut_open(fft.irfft(spectra, grid.size), tol)
-    parts = grid.unwarp(project(taps, hankel_basis(taps, tol)))
+    parts = grid.unwarp(realise_taps(taps[:, None], tol))
     return parts._replace(C=scale * parts.C, D=0 * parts.D)  # the taps start too faint to need D
 
 

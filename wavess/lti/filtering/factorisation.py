@@ -23,9 +23,9 @@ def spectral_factor(spectra: ComplexArray, guess: ComplexArray | None = None) ->
     """Return the minimum-phase F with F F* = `spectra`, (frequencies, signals, signals).
 
     This is Wilson's Newton iteration, F <- F [F^-1 S F^-* + I]+, from a minimum-phase `guess` or
-    from each signal's own factor. It is run on M = F^-1 L, for any L with L L* = S, which takes half
-    the products. Its early steps amplify whatever rings to the end of the grid, so they are faded
-    out along the lags.
+    from each signal's own factor. It is run on M = F^-1 L, for any L with L L* = S, which takes
+    half the products. Its early steps amplify whatever rings to the end of the grid, so they are
+    faded out along the lags.
     """
     identity, root = np.eye(spectra.shape[-1]), np.linalg.cholesky(spectra)
     ratio = (

@@ -53,6 +53,10 @@ class WarpedGrid:
         taps[..., 0] += taps[..., :half:-1] @ (-self._pole) ** np.arange(1, half)
         return taps[..., :half]
 
+    def first_tap(self, taps: Array) -> Array:
+        """Return the direct term, at `dt`, of the filter with these warped `taps`."""
+        return taps @ (-self._pole) ** np.arange(taps.shape[-1])
+
     def unwarp(self, parts: Matrices) -> Matrices:
         """Return the system at `dt` that has the frequency response of the warped `parts`."""
         A, B, C, D = parts

@@ -41,7 +41,7 @@ def diffuse_process(spec: Specification, swells: Sequence[Spectrum]) -> tuple[Pr
         lead = 4 / scene.sea.median_frequency
         plain = Innovations(grid, waves, inside, near=innovations)
         most = (1 + _SWELL_COST) * plain.forecast_error(lead)[0]
-        # The swell shares the waves' states, since its own would double them, so it counts as error.
+        # States of its own would double the waves', so the swell shares those and counts as error.
         for share in (0.15, 0.02, 0):
             if innovations.forecast_error(lead)[0] <= most:
                 break

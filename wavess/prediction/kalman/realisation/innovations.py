@@ -102,7 +102,8 @@ class Innovations:
         taps, units = self._taps(tol)
         left = np.cumsum((taps**2).sum(axis=1).max(axis=0)[::-1])
         taps = taps[..., : max(np.count_nonzero(left > (_FAINT * tol) ** 2), 2)]
-        A, B, C, D = self._grid.unwarp(realise_taps(taps, tol))
+        A, B, C, _ = self._grid.unwarp(realise_taps(taps, tol))
+        D = self._grid.first_tap(taps)  # an error in it would be white, however narrow the band
         return Matrices(A, B, units[:, None] * C, units[:, None] * D)
 
     def _taps(self, tol: float) -> tuple[Array, Array]:

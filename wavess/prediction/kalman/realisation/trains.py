@@ -9,8 +9,8 @@ from scipy import fft, ndimage
 from wavess._types import Array, ComplexArray
 from wavess.lti.blocks import Matrices
 from wavess.lti.filtering.factorisation import minimum_phase
-from wavess.lti.filtering.warp import WarpedGrid
 from wavess.lti.filtering.process import Process
+from wavess.lti.filtering.warp import WarpedGrid
 from wavess.lti.hankel import realise_taps
 from wavess.prediction.kalman.realisation.specification import Specification
 from wavess.waves.seas.spectra import Spectrum

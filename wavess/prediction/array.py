@@ -1,8 +1,11 @@
 """An array of wave sensors: where they stand, the water, and how often they sample."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from types import EllipsisType
 from typing import Any
 
 import numpy as np
@@ -13,9 +16,10 @@ from wavess._limits import GAUGES, SAMPLES, VALUES
 from wavess._types import Array, Seed
 from wavess.waves.dispersion import GRAVITY
 from wavess.waves.field import WaveField
+from wavess.waves.flume import Flume, check_flume
 from wavess.waves.generation import Source, generate_waves, makers_around
 from wavess.waves.places import Point, coordinates, distances
-from wavess.waves.response import Response, as_response
+from wavess.waves.response import PROGRESSIVE, Response, as_response
 from wavess.waves.seas.sea import Sea
 from wavess.waves.seas.systems import WaveSystem
 from wavess.waves.water import Water
@@ -39,12 +43,16 @@ class GaugeArray:
         In m/s^2.
     sensors : sequence of Response, optional
         Another array's sensors, to be moved to these `positions`.
+    flume : Flume, optional
+        The flume that they stand in. Its end's echo enters the sensors, the targets of a
+        `KalmanModel`, and `waves`.
 
     Attributes
     ----------
     positions : ndarray
         Each x if all places were given as numbers, and otherwise `places`.
     sensors : tuple of Response
+        With the flume's echo.
 
     Examples
     --------
@@ -60,6 +68,7 @@ class GaugeArray:
     dt: float
     gravity: float
     sensors: tuple[Response, ...]
+    flume: Flume | None
 
     def __init__(
         self,
@@ -69,6 +78,7 @@ class GaugeArray:
         dt: float,
         gravity: float = GRAVITY,
         sensors: Sequence[Response] = (),
+        flume: Flume | None = None,
     ) -> None:
         several = np.iterable(positions) and not isinstance(positions, Point | str)
         entries: list[Any] = list(positions) if several else [positions]  # type: ignore[arg-type]
@@ -77,7 +87,8 @@ class GaugeArray:
         if not all(each.is_elevation for each in sensors):
             if len(sensors) != len(given):
                 raise ValueError(f"there are {len(sensors)} sensors for {len(given)} positions.")
-            given = [replace(kind, at=each.at) for kind, each in zip(sensors, given, strict=True)]
+            pairs = zip(sensors, given, strict=True)
+            given = [replace(kind, at=each.at, echo=None) for kind, each in pairs]
         sensors, water = tuple(given), Water(depth, gravity)
         places = coordinates(each.at for each in sensors)
         paired = any(isinstance(each.at, Point) for each in sensors)
@@ -86,6 +97,8 @@ class GaugeArray:
         object.__setattr__(self, "dt", positive("dt", dt))
         object.__setattr__(self, "gravity", water.gravity)
         object.__setattr__(self, "sensors", sensors)
+        object.__setattr__(self, "flume", check_flume(flume))
+        object.__setattr__(self, "sensors", tuple(map(self.with_echo, sensors)))
         check_water_of(sensors, self.water)
         apart, gauge = distances(self.places), np.array([s.is_elevation for s in sensors], bool)
         together = np.triu(apart <= 1e-9 * apart.max(initial=0), 1) & np.outer(gauge, gauge)
@@ -101,7 +114,8 @@ class GaugeArray:
         return len(self.sensors)
 
     def __repr__(self) -> str:
-        return f"GaugeArray({self.positions.tolist()}, depth={self.depth:g}, dt={self.dt:g})"
+        site = f"depth={self.depth:g}, dt={self.dt:g}" + f", flume={self.flume}" * bool(self.flume)
+        return f"GaugeArray({self.positions.tolist()}, {site})"
 
     @property
     def water(self) -> Water:
@@ -129,19 +143,54 @@ class GaugeArray:
         x = [each.place.x for each in self.sensors]
         return min(x, default=0.0), max(x, default=0.0)
 
-    def select(self, gauges: Iterable[int]) -> "GaugeArray":
+    @property
+    def incident(self) -> int:
+        """The direction of the waves that run from the sensors to the flume's end: +1 or -1."""
+        return PROGRESSIVE if self.flume is None else self.flume.incident(self.places[:, 0])
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The array in plain numbers and text, to store beside a block."""
+        return {
+            "positions": self.positions.tolist(),
+            "depth": self.depth if math.isfinite(self.depth) else "inf",
+            "gravity": self.gravity,
+            "dt": self.dt,
+            "sensors": [each.name for each in self.sensors],
+            **({} if self.flume is None else {"flume": self.flume.parameters(math.pi / self.dt)}),
+        }
+
+    def with_echo(self, response: Response) -> Response:
+        """Return `response`, of a gauge, target or force, with the echo from the flume's end."""
+        if self.flume is None:
+            return response
+        return self.flume.with_echo(response, self.water, self.incident if len(self) else None)
+
+    def without_echo(self, response: Response) -> Response:
+        """Return `response` as it was before `with_echo`."""
+        return response if self.flume is None else self.flume.without_echo(response)
+
+    def select(self, gauges: Iterable[int]) -> GaugeArray:
         """Return the array of just these `gauges`, in this order."""
         return self.with_(positions=[self.sensors[i] for i in gauges])
 
     def with_(
-        self, *, positions: Iterable[Any] | None = None, dt: float | None = None
-    ) -> "GaugeArray":
-        """Return an array in the same water, with other `positions` or another `dt`."""
+        self,
+        *,
+        positions: Iterable[Any] | None = None,
+        dt: float | None = None,
+        flume: Flume | EllipsisType | None = ...,
+    ) -> GaugeArray:
+        """Return an array in the same water, with other `positions`, `dt` or `flume`."""
+        places: Any = self.sensors if positions is None else positions
+        if isinstance(places, list | tuple) and not isinstance(places, Point):
+            places = [self.without_echo(p) if isinstance(p, Response) else p for p in places]
         return GaugeArray(
-            self.sensors if positions is None else positions,
+            places,
             depth=self.depth,
             dt=self.dt if dt is None else dt,
             gravity=self.gravity,
+            flume=self.flume if flume is ... else flume,
         )
 
     def waves(
@@ -157,6 +206,8 @@ class GaugeArray:
         seed: Seed = None,
     ) -> WaveField:
         """Return exactly propagated waves in this array's water, at its sample time.
+
+        In a flume the sources are the incident waves, and every response has their echo as well.
 
         Parameters
         ----------
@@ -174,19 +225,35 @@ class GaugeArray:
         >>> array.measure(waves, noise=1e-4, seed=0).shape
         (2, 1200)
         """
-        return generate_waves(
+        waves = generate_waves(
             progressive,
             regressive,
             depth=self.depth,
             gravity=self.gravity,
             dt=self.dt,
             duration=duration,
-            makers=makers_around(self.places, self.water) if makers is None else makers,
+            makers=self._makers(running) if makers is None else makers,
             start=start,
             ramp=ramp,
             running=running,
             seed=seed,
         )
+        return self.in_flume(waves)
+
+    def in_flume(self, waves: WaveField) -> WaveField:
+        """Return `waves` with the echo from this array's flume, unless they have a flume."""
+        if self.flume is None or waves.flume is not None:
+            return waves
+        return replace(waves, flume=self.flume, incident=self.incident if len(self) else None)
+
+    def _makers(self, running: bool) -> tuple[float, float]:
+        low, high = makers_around(self.places, self.water)
+        if self.flume is None or self.flume.end is None:
+            return low, high
+        near, end = low if self.incident == PROGRESSIVE else high, self.flume.end
+        # Running waves have had the time to go from maker to maker, and the echo needs as long.
+        far = 2 * end - near if running else end
+        return min(near, far), max(near, far)
 
     def measure(self, waves: WaveField, *, noise: ArrayLike = 0.0, seed: Seed = None) -> Array:
         """Return what the sensors record, shape (gauges, time), each in its own unit.
@@ -204,7 +271,8 @@ class GaugeArray:
             raise ValueError(f"the waves have dt = {waves.dt:g} but the array {self.dt:g}.")
         self.water.check_same(waves.water, "the waves have", "the array")
         VALUES.check(len(self) * waves.samples, "the records", "Shorten the duration.")
-        clean = np.reshape([waves.response(each) for each in self.sensors], (-1, waves.samples))
+        sensors = self.sensors if waves.flume is None else map(self.without_echo, self.sensors)
+        clean = np.reshape([waves.response(each) for each in sensors], (-1, waves.samples))
         scatter = np.random.default_rng(seed).standard_normal(clean.shape)
         return clean + check_noise(self, noise)[:, None] * scatter
 

@@ -15,7 +15,8 @@ class Components:
     """The waves of the paper's Table 1, with A the gauge of lowest x and B that of highest.
 
     Each has the shape (time,). The first three are (targets, time) if `at` was a sequence. In the
-    plane, progressive waves are those whose heading is within 90 degrees of +x.
+    plane, progressive waves are those whose heading is within 90 degrees of +x. An echo counts with
+    the way that it travels: before a wall at higher x, it is the regressive wave.
 
     Attributes
     ----------

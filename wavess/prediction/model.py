@@ -96,12 +96,15 @@ class WaveModel(ABC):
     ----------
     array : GaugeArray
     targets : tuple of Response
+        With the echo from the end of the array's flume, if the model relies on that.
     sea, noise : Sea and ndarray, or None
         What the model was designed for, if it was designed for any.
     """
 
     sea: Sea | None = None
     noise: Array | None = None
+    # A model that measures the waves each way takes an echo for one of them, and needs no flume.
+    measures_echo = False
 
     def __init__(self, array: GaugeArray, at: Targets) -> None:
         self.array = check_array(array)
@@ -110,7 +113,7 @@ class WaveModel(ABC):
                 "the array has no gauges, so there is nothing to predict from. Add some, or let a "
                 "device be its own sensor with force_preview(motion_noise=)."
             )
-        self.targets, self._several = as_targets(at), _is_several(at)
+        self.targets, self._several = tuple(map(self._placed, as_targets(at))), _is_several(at)
         check_water_of(self.targets, array.water)
 
     def __repr__(self) -> str:
@@ -122,11 +125,7 @@ class WaveModel(ABC):
         """The design in plain numbers and text, to store beside a block with `save_block`."""
         return {
             "model": type(self).__name__,
-            "positions": self.array.positions.tolist(),
-            "depth": self.array.depth if np.isfinite(self.array.depth) else "inf",
-            "gravity": self.array.gravity,
-            "dt": self.array.dt,
-            "sensors": [each.name for each in self.array.sensors],
+            **self.array.parameters,
             "targets": [
                 {"name": each.name, "at": np.asarray(each.at).tolist()} for each in self.targets
             ],
@@ -282,6 +281,11 @@ class WaveModel(ABC):
     def _error_covariance(self, probes: list[Probe]) -> Array | None:
         return None
 
+    def _placed(self, response: Response) -> Response:
+        """Return `response` as this model is to design for it."""
+        echoing = self.array.with_echo(response)
+        return self.array.without_echo(echoing) if self.measures_echo else echoing
+
     def _responses(self) -> dict[Part, Response]:
         """Return what each row of `Components` stands for."""
         at_targets = {
@@ -290,7 +294,8 @@ class WaveModel(ABC):
             for i, target in enumerate(self.targets)
         }
         x = self.array.places[:, 0]
-        low, high = (Response(self.array.sensors[i].at) for i in (x.argmin(), x.argmax()))
+        outer = (self.array.sensors[i] for i in (x.argmin(), x.argmax()))
+        low, high = (self._placed(Response(each.at, echo=each.echo)) for each in outer)
         return at_targets | {
             Part(name): (low if enters == (way == PROGRESSIVE) else high).part(way)
             for name, (way, enters) in AT_GAUGE.items()

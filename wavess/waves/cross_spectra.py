@@ -2,7 +2,8 @@
 
     S_ij(omega) = integral of G_i conj(G_j) S(omega, theta) d theta,
 
-where each G includes the phase exp(-i k r) of the wave at its place.
+where each G includes the phase exp(-i k r) of the wave at its place. An echo is one more term of G,
+which loses coherence over its whole way, to the reflector and back.
 """
 
 import math
@@ -12,9 +13,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wavess._types import Array, ComplexArray
-from wavess.waves.places import along, coordinates, distances
+from wavess.waves.places import along, distances
 from wavess.waves.propagation import LINEAR, Propagation
-from wavess.waves.response import Response
+from wavess.waves.response import Response, unfolded_places
 from wavess.waves.seas.sea import Sea
 from wavess.waves.seas.systems import WaveSystem
 from wavess.waves.water import Water
@@ -32,12 +33,38 @@ def transfer(
     origin: ArrayLike = (0.0, 0.0),
 ) -> ComplexArray:
     """Return each response per metre of a plane wave at `origin`, on a new first axis."""
-    k = (propagation or LINEAR).wave_number(omega, heading, water)
+    paths = _paths(responses, omega, heading, water, propagation or LINEAR, origin)
+    direct = paths[: len(responses)]
+    direct[_echoing(responses)] += paths[len(responses) :]
+    return direct
+
+
+def _echoing(responses: Sequence[Response]) -> list[int]:
+    return [i for i, each in enumerate(responses) if each.echo is not None]
+
+
+def _paths(
+    responses: Sequence[Response],
+    omega: ArrayLike,
+    heading: ArrayLike,
+    water: Water,
+    propagation: Propagation,
+    origin: ArrayLike = (0.0, 0.0),
+) -> ComplexArray:
+    """Return the direct term of each response, and then the echo of each that has one."""
+    k = propagation.wave_number(omega, heading, water)
     phases = {
         place: np.exp(-1j * k * along(np.subtract(place, origin), heading))
         for place in {each.place for each in responses}
     }
-    return np.array([each.phasor(omega, heading) * phases[each.place] for each in responses])
+    terms = [each.direct_phasor(omega, heading) * phases[each.place] for each in responses]
+    if echoing := _echoing(responses):
+        # Against a current the way back takes another number of waves than the way there.
+        mean = (k + propagation.wave_number(omega, np.subtract(180, heading), water)) / 2
+        for each in (responses[i] for i in echoing):
+            detour = np.exp(-1j * mean * along(np.subtract(each.image, each.place), heading))
+            terms.append(each.echo_phasor(omega, heading) * phases[each.place] * detour)
+    return np.array(terms)
 
 
 def cross_spectra(
@@ -69,18 +96,21 @@ def unit_cross_spectra(
 
     Different places keep only the share `shared` of their coherence, which may vary with `omega`.
     """
-    apart = distances(coordinates(each.place for each in responses))
+    apart, propagation = distances(unfolded_places(responses)), propagation or LINEAR
     shared = np.broadcast_to(shared, omega.shape)
     spectra = np.empty((omega.size, *apart.shape), complex)
     chunk = _CHUNK * (16 if system.spread is None else 1)
     for start in range(0, omega.size if responses else 0, chunk):
         part = slice(start, start + chunk)
         lines = omega[part, None]
-        kept = (propagation or LINEAR).coherence(lines[..., None], apart, water)
+        kept = propagation.coherence(lines[..., None], apart, water)
         kept = np.where(apart > 0, kept * shared[part, None, None], 1)
         turns = water.wave_number(lines.max()) * apart[kept.max(axis=0) > 1e-4].max()
         headings, shares = system.directions(omega[part], math.ceil(min(turns, _MOST_TURNS)))
-        gains = transfer(responses, lines, headings, water, propagation) * np.sqrt(shares)
+        gains = _paths(responses, lines, headings, water, propagation) * np.sqrt(shares)
         gains = np.ascontiguousarray(gains.transpose(1, 0, 2))
         spectra[part] = gains @ gains.conj().mT * kept
-    return spectra
+    count, echoing = len(responses), _echoing(responses)
+    spectra[:, echoing] += spectra[:, count:]
+    spectra[:, :, echoing] += spectra[:, :, count:]
+    return spectra[:, :count, :count]

@@ -11,6 +11,7 @@ from scipy import fft
 from wavess._checks import number, positive, real_array, whole
 from wavess._limits import VALUES
 from wavess._types import Array, ComplexArray
+from wavess.waves.flume import Flume
 from wavess.waves.places import Place, Point, as_point
 from wavess.waves.response import PROGRESSIVE, REGRESSIVE, Response
 from wavess.waves.water import Water
@@ -51,6 +52,10 @@ class WaveField:
         In s, m and m/s^2.
     plane_waves : tuple
         The sinusoids of each wave system that has no maker, and is running from the start.
+    flume : Flume, optional
+        Every response to these waves includes the echo from its end.
+    incident : {+1, -1}, optional
+        The direction of the waves that run to that end; by default, from each response's place.
     """
 
     makers: Mapping[int, WaveMaker]
@@ -59,6 +64,8 @@ class WaveField:
     depth: float
     gravity: float
     plane_waves: tuple[PlaneWaves, ...] = ()
+    flume: Flume | None = None
+    incident: int | None = None
 
     @classmethod
     def from_record(
@@ -134,6 +141,8 @@ class WaveField:
             Keep only the waves of this one of the sea's ``systems``.
         """
         substeps = whole("substeps", substeps, least=1)
+        if self.flume is not None:
+            response = self.flume.with_echo(response, self.water, self.incident)
         total = np.zeros(
             substeps * (self.samples if samples is None else whole("samples", samples))
         )
@@ -161,7 +170,8 @@ class WaveField:
                 "Place the makers further out with makers=."
             )
         # Still water is appended until even the slowest wave has passed, so none wraps round.
-        slowest = self.water.travel_time(distance, top_frequency(maker.profile, self.dt))
+        furthest = max(distance, direction * (response.image.x - maker.position))
+        slowest = self.water.travel_time(furthest, top_frequency(maker.profile, self.dt))
         length = 2 * maker.profile.size + 1.5 * slowest / self.dt
         VALUES.check(length * substeps, "propagating this far", "Use a longer dt.")
         size = 2 * fft.next_fast_len(int(length / 2) + 1, real=True)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wavess._checks import non_negative
 from wavess._types import Array, ComplexArray
 from wavess.waves.places import Place, Point, as_place, as_point, coordinates
 from wavess.waves.water import Water
@@ -61,6 +62,8 @@ class Response:
     echo : Echo, optional
         A reflector, as `Flume.with_echo` sets it. The quantity then responds to each incident wave
         twice: directly, and on its way back.
+    error : float, optional
+        The relative rms error of G itself, such as that of a force from a panel method.
 
     Examples
     --------
@@ -80,6 +83,7 @@ class Response:
     directional: DirectionalGain | None = None
     water: Water | None = None
     echo: Echo | None = None
+    error: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "at", as_place("at", self.at))
@@ -87,6 +91,8 @@ class Response:
             raise ValueError(
                 f"name must hold only letters, digits and underscores, not {self.name!r}."
             )
+        if self.error is not None:
+            object.__setattr__(self, "error", non_negative("error", self.error))
         if not (self.directional is None or callable(self.directional)):
             raise ValueError(
                 f"directional must be a function of omega and heading, not {self.directional!r}."

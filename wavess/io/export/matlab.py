@@ -7,16 +7,18 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import control
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.io import savemat
 
 from wavess._files import check_writable
 from wavess._types import FilePath
-from wavess.io.block_file import Design, as_saved
+from wavess.controllers.preview_controller import PreviewController
+from wavess.io.block_file import as_saved
 from wavess.io.export.block import BlockExport
+from wavess.io.export.exportable import Exportable
 from wavess.io.export.files import write_all
+from wavess.io.export.linear_part import linear_part
 from wavess.io.export.replay import script_replay
 from wavess.lti.blocks import matrices
 
@@ -26,7 +28,7 @@ _UNSPECIFIED_STEP = -1.0  # MATLAB's mark for it, and Simulink's for an inherite
 
 def export_mat(
     path: FilePath,
-    system: control.StateSpace | Design,
+    system: Exportable,
     *,
     parameters: Mapping[str, Any] | None = None,
     replay: ArrayLike | None = None,
@@ -40,8 +42,9 @@ def export_mat(
     ----------
     path : str or path
         The ``.mat`` file, which is written whole or not at all.
-    system : control.StateSpace, or an object with `system` and `parameters`
-        The block, or a reduction.
+    system : control.StateSpace, PreviewController, or an object with `system` and `parameters`
+        The block, or a reduction. Of a whole controller, the file holds the preview, and the
+        controller's settings in ``parameters.controller``; `export_fmu` writes its code.
     parameters : mapping, optional
         Further design parameters to keep: numbers, text, arrays, and lists and dicts of them.
     replay : array_like, shape (inputs, time), optional
@@ -56,7 +59,7 @@ def export_mat(
     ...     scipy.io.loadmat(pathlib.Path(folder, "lag.mat"))["Ts"]
     array([[0.1]])
     """
-    saved = as_saved(system, parameters)
+    saved = (linear_part if isinstance(system, PreviewController) else as_saved)(system, parameters)
     block = saved.system
     variables = {
         **matrices(block)._asdict(),

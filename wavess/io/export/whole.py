@@ -75,8 +75,9 @@ def describe(whole: PreviewController) -> dict[str, Any]:
     if pto.pop("actuator", None) is not None:
         pto["has_actuator"] = True
     settings = {"kind": type(controller).__name__, "dt": whole.stride * whole.dt}
-    for name in ("horizon", "damping", "stiffness"):
-        if isinstance(value := getattr(controller, name, None), int | float | np.ndarray):
+    for name in ("horizon", "damping", "stiffness", "weights"):
+        value = getattr(controller, name, None)
+        if isinstance(value, int | float | np.ndarray) and np.size(value):
             settings[name] = value
     described = {"dofs": list(whole.wec.hydro.dofs), "controller": settings | pto}
     return dict(getattr(whole.preview, "parameters", None) or {}) | described

@@ -207,3 +207,8 @@ def test_records_without_waves_have_no_spectrum(level):
     records = level * np.random.default_rng(0).standard_normal((2, 4000))
     with pytest.raises(ValueError, match="spectrum is empty"):
         ws.KalmanModel.from_records(gauges(0, 1), records, at=0.5)
+
+
+def test_asking_for_the_papers_predictor_names_the_block_to_use(model):
+    with pytest.raises(ValueError, match=r"no separate predictor.*combined\(horizon=7\)"):
+        model.predictor(horizon=7)

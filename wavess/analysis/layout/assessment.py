@@ -80,6 +80,9 @@ def assess_layout(
         places = along_a_line(array.places[:, 0], target.x, wavelength, keep_off)
     else:
         places = over_a_map(array.places, target, wavelength, keep_off)
+    if candidates is None and array.flume is not None and array.flume.end is not None:
+        x = places if places.ndim == 1 else places[:, 0]
+        places = places[array.incident * (array.flume.end - x) >= 0]
     if not places.size:
         raise ValueError("no place is left for another gauge. Give candidates, or less clearance.")
     tried = [as_place("candidates", each) for each in places]
@@ -96,7 +99,8 @@ def assess_layout(
         )
 
     low, high = sea.band(0.99)  # further out, a blind frequency hides next to nothing
-    blind = blind_frequencies(array, high) if sea.on_line else np.empty(0)
+    echo_alone = array.flume is not None and array.flume.reflects and len(sea.systems) == 1
+    blind = blind_frequencies(array, high) if sea.on_line and not echo_alone else np.empty(0)
     blind = blind[blind >= low]
     omega, signal, by_frequency = _error_spectra(model, horizon, blind)
     return Layout(

@@ -20,8 +20,8 @@ from wavess.lti.filtering.factorisation import spectral_factor
 from wavess.prediction.kalman.model import KalmanModel
 from wavess.prediction.kalman.realisation.specification import affordable_frequency
 from wavess.waves.cross_spectra import unit_cross_spectra
-from wavess.waves.places import Place, coordinates, distances
-from wavess.waves.response import Response
+from wavess.waves.places import Place, distances
+from wavess.waves.response import Response, unfolded_places
 from wavess.waves.window import Window
 
 _BATCH = 12
@@ -41,11 +41,12 @@ def gains_of_one_more(
     model: KalmanModel, places: Sequence[Place], noise: float, lead: Array
 ) -> Gains:
     """Return the `Gains` of a gauge with this `noise` at each of `places`, `lead` seconds ahead."""
-    study = _Study(model, places, float(lead[-1]))
+    gauges = [model.array.with_echo(Response(each)) for each in places]
+    study = _Study(model, gauges, float(lead[-1]))
     ratios, local = [], []
     with progress_bar(len(places), "placing a gauge", unit="place") as progress:
         for start in range(0, len(places), _BATCH):
-            spectra = study.spectra([Response(each) for each in places[start : start + _BATCH]])
+            spectra = study.spectra(gauges[start : start + _BATCH])
             for new in range(len(model.array) + 1, spectra.shape[1]):
                 ratio, unknown = study.with_gauge(spectra, new, noise)
                 ratios.append(np.interp(lead, study.dt * np.arange(ratio.size), ratio))
@@ -57,11 +58,10 @@ def gains_of_one_more(
 class _Study:
     """Signals are the sensors, the target, and then the new gauges."""
 
-    def __init__(self, model: KalmanModel, places: Sequence[Place], horizon: float) -> None:
+    def __init__(self, model: KalmanModel, new: Sequence[Response], horizon: float) -> None:
         self._model, array, sea = model, model.array, model.sea
         self._gauges = gauges = len(array)
-        everywhere = np.vstack([array.places, coordinates([model.targets[0].at, *places])])
-        extent = distances(everywhere).max()
+        extent = distances(unfolded_places([*array.sensors, model.targets[0], *new])).max()
         followed = affordable_frequency(array.water, array.dt, float(distances(array.places).max()))
         # Spread waves keep their coherence only while they are long.
         top = min(followed, sea.limits[1] * (1.05 if sea.on_line else 0.9))

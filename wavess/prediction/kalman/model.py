@@ -1,8 +1,10 @@
 """The optimal linear predictor for a known sea: a Kalman filter on any sensors."""
 
+from __future__ import annotations
+
 import math
 from functools import partial
-from typing import Any, Self
+from typing import Any, NoReturn, Self
 
 import control
 import numpy as np
@@ -10,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from wavess._checks import frozen, positive, real_array, shown
 from wavess._limits import SMOOTHING_STATES, VALUES
-from wavess._types import Array, ComplexArray
+from wavess._types import Array
 from wavess.lti.blocks import Matrices
 from wavess.lti.filtering.varying import segment_length
 from wavess.lti.running.simulation import simulate
@@ -30,12 +32,15 @@ from wavess.prediction.kalman.start import Opening
 from wavess.prediction.model import Compressed, Targets, WaveModel, as_targets
 from wavess.prediction.probes import AT_TARGET, Estimate, Part, Probe
 from wavess.prediction.result import Prediction
-from wavess.waves.places import along, coordinates, distances
+from wavess.waves.places import along, distances
 from wavess.waves.propagation import LINEAR, Propagation
-from wavess.waves.response import Response
+from wavess.waves.response import Response, unfolded_places
 from wavess.waves.seas.sea import Sea, SeaLike, as_sea
 
 _FITTED = ("sea", "noise", "propagation", "gains")
+_NO_PREDICTOR = (
+    "a KalmanModel has no separate predictor: one state both splits the waves and forecasts them."
+)
 _DELAYED_PERIODS = 12  # of a lag go into the states; the rest goes to a backward pass
 
 
@@ -243,6 +248,19 @@ class KalmanModel(WaveModel):
         """
         return self.apply(check_records(self.array, records), horizon=horizon, lag=lag, start=start)
 
+    def predictor(self, horizon: int = 0) -> NoReturn:
+        """Raise a `ValueError`: the forecast needs the whole state, not just the split waves.
+
+        Parameters
+        ----------
+        horizon : int
+            As for `combined`, which is the block to use.
+        """
+        raise ValueError(
+            f"{_NO_PREDICTOR} Call combined(horizon={horizon}) for the block from the gauges to "
+            "the forecast, or use a ConvolutionModel for the paper's two blocks."
+        )
+
     def wave_probes(self) -> dict[str, Probe]:
         """Return the outputs of `decomposer`, by label."""
         if self.sea.on_line:
@@ -256,18 +274,12 @@ class KalmanModel(WaveModel):
     def compress(self, probes: list[Probe], *, decomposed: bool = False) -> Compressed:
         """Return the filter to `probes` as it is; it has no part that is `decomposed`."""
         if decomposed:
-            raise ValueError(
-                "a KalmanModel has no separate predictor: one state does both jobs. "
-                "Reduce block='combined' or 'decomposer'."
-            )
+            raise ValueError(f"{_NO_PREDICTOR} Reduce block='combined' or 'decomposer'.")
         return Compressed.exact(self.realise(probes))
 
     @property
     def _sensors(self) -> list[Response]:
-        pairs = zip(self.array.sensors, self.gains, strict=True)
-        return [
-            s if g == 1 else Response(s.at, directional=partial(_scaled, s, g)) for s, g in pairs
-        ]
+        return [s.scaled(g) for s, g in zip(self.array.sensors, self.gains, strict=True)]
 
     def _responses(self) -> dict[Part, Response]:
         responses = super()._responses()
@@ -327,8 +339,8 @@ class KalmanModel(WaveModel):
         """
         if self.propagation == LINEAR and self.sea.on_line:
             return 0
-        omega, targets = self.sea.median_frequency, coordinates(each.at for each in self.targets)
-        width = distances(np.vstack([self.array.places, targets])).max()
+        omega = self.sea.median_frequency
+        width = distances(unfolded_places([*self.array.sensors, *self.targets])).max()
         return round((self.array.water.travel_time(width, 1.3 * omega) + 4 / omega) / self.array.dt)
 
     def _simulate(self, records: Array, probes: list[Probe]) -> Array:
@@ -345,7 +357,3 @@ class KalmanModel(WaveModel):
         gauges = [i for i, each in enumerate(self.array.sensors) if each.is_elevation]
         if self.fit is None:
             warn_unless_as_designed(records, gauges, dt, self.sea, surprise)
-
-
-def _scaled(response: Response, gain: float, omega: Array, heading: Array) -> ComplexArray:
-    return gain * response.phasor(omega, heading)

@@ -31,21 +31,22 @@ class Reach:
     most: Window
 
     def window(self, omega: Array) -> Array:
-        """Return `most`, cut off where no place is followed any more."""
-        return self.most(omega) * (omega < self._ends.max())
+        """Return the window of the place that is followed furthest."""
+        return self.most(omega) * _fade(self.tops.max(), omega)
 
     def grid(self, fineness: float) -> WarpedGrid:
         """Return a grid that a usual sea's responses just fit, or one `fineness` times as fine."""
         scene, ends = self.scene, self._ends
         speeds = scene.water.group_velocity(np.minimum.outer(ends, ends))
-        travel = (distances(scene.places) / speeds).max()
+        travel = (scene.longest_paths / speeds).max()
         top = max(ends.max(), _LEAST_BAND * scene.sea.median_frequency)
         top = top if self.tops.any() else self.most.high
         return scene.grid(top, ringing=1.2 * fineness, travel=1.2 * math.sqrt(fineness) * travel)
 
     def taper(self, grid: WarpedGrid, *spectra: ComplexArray) -> None:
-        """Fade the coherence of each place out of these cross-`spectra`, in place."""
-        kept = np.transpose([Window(top, _TAPER * top)(grid.omega) for top in self.tops])
+        """Narrow `window` to each place's own in these cross-`spectra`, which are changed."""
+        kept = np.transpose([_fade(top, grid.omega) for top in self.tops])
+        kept /= np.maximum(kept.max(axis=1, keepdims=True), 1e-300)
         shared = np.where(distances(self.scene.places) > 0, kept[:, :, None] * kept[:, None], 1)
         for each in spectra:
             each *= shared
@@ -69,15 +70,20 @@ def worth_following(spec: Specification, grid: WarpedGrid, spectra: ComplexArray
     tops = np.zeros(len(apart))
     for distance in np.unique(apart[judged], axis=0):
         here, nearest = judged[distance[judged] == 0], np.argsort(distance[:sensors])
+        paths = scene.longest_paths[here].max(axis=0)
         forecast = any(scene.signals[each].forecast for each in here)
         doublings = 2 ** np.arange((sensors - 1).bit_length() * forecast)
         for used in (nearest[skipped:] for skipped in [0, *doublings]):
             gained = _shares_explained(noisy, used, here, widths).cumsum(axis=0)
-            net = np.insert(gained, 0, 0, axis=0) - np.outer(price, distance[used])[..., None]
-            best = grid.edges[net.argmax(axis=0)].max(axis=1) * (distance[used] > 0)
+            net = np.insert(gained, 0, 0, axis=0) - np.outer(price, paths[used])[..., None]
+            best = grid.edges[net.argmax(axis=0)].max(axis=1) * (paths[used] > 0)
             tops[used] = np.maximum(tops[used], best)
             tops[here] = np.maximum(tops[here], best.max())
     return Reach(scene, np.where(apart > 0, 0, tops).max(axis=1), spec.diffuse_window)
+
+
+def _fade(top: float, omega: Array) -> Array:
+    return Window(top, _TAPER * top)(omega)
 
 
 def _shares_explained(

@@ -15,9 +15,9 @@ from wavess._types import Array, ComplexArray
 from wavess.lti.filtering.process import Label
 from wavess.lti.filtering.warp import WarpedGrid
 from wavess.waves.cross_spectra import transfer, unit_cross_spectra
-from wavess.waves.places import along, coordinates, distances
+from wavess.waves.places import along, coordinates
 from wavess.waves.propagation import Propagation
-from wavess.waves.response import Response
+from wavess.waves.response import Response, unfolded_places
 from wavess.waves.seas.sea import Sea
 from wavess.waves.seas.spectra import Spectrum
 from wavess.waves.water import Water
@@ -63,9 +63,15 @@ class Scene:
         """Of each signal, (signals, 2)."""
         return coordinates(each.response.at for each in self.signals)
 
+    @cached_property
+    def longest_paths(self) -> Array:
+        """The furthest that a wave goes between each pair of signals, by way of any echo, in m."""
+        ends = np.stack([self.places, coordinates(each.response.image for each in self.signals)])
+        return np.linalg.norm(ends[:, None, :, None] - ends[:, None], axis=-1).max(axis=(0, 1))
+
     def is_coherent(self, system: int) -> bool:
         """Return whether one noise drives all that a system does, at every place."""
-        farthest = distances(self.places).max()
+        farthest = self.longest_paths.max()
         kept = self.propagation.coherence(np.linspace(*self.sea.limits, 200), farthest, self.water)
         return self.sea.systems[system].spread is None and bool(np.min(kept) > 1 - 1e-9)
 
@@ -74,8 +80,9 @@ class Scene:
         """The furthest that any waves go from one signal to another, in m."""
         if all(each.spread is None and not np.ndim(each.heading) for each in self.sea.systems):
             headings = [each.mean_heading for each in self.sea.systems]
-            return float(np.ptp(along(self.places, headings), axis=0).max())
-        return float(distances(self.places).max())
+            places = unfolded_places(each.response for each in self.signals)
+            return float(np.ptp(along(places, headings), axis=0).max())
+        return float(self.longest_paths.max())
 
     def train_grid(self, top: float, *, ringing: float = 12) -> WarpedGrid:
         """Return the `grid` for waves that keep their coherence over the whole `extent`."""

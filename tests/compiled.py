@@ -4,6 +4,7 @@ import ctypes
 import re
 import shutil
 import subprocess
+import time
 
 import fmpy.fmi2
 import numpy as np
@@ -132,7 +133,9 @@ class CompiledSolver:
     def solve(self, hessian, gradient, offset):
         given = [widened(hessian), widened(gradient[None]), offset]
         arrays = [np.array(each, self.real) for each in [*given, given[1][0]]]
-        answer = self.library.solve(self.memory.ctypes, *(each.ctypes for each in arrays))
+        pointers, start = [each.ctypes for each in [self.memory, *arrays]], time.thread_time()
+        answer = self.library.solve(*pointers)
+        self.seconds = time.thread_time() - start
         self.iterations, outcome = divmod(answer, 10)
         return arrays[-1][: len(gradient)], ["optimal", "softened", "failed"][outcome]
 

@@ -55,6 +55,8 @@ def test_the_axes_units_are_followed():
         assert_the_sea(efth(PER_DEGREE / TURN, "m2 s deg-1", omega))
     with pytest.warns(ws.WavessWarning, match="no angle, and is read per degree"):
         assert_the_sea(efth(units="m2 s"))
+    with pytest.warns(ws.WavessWarning, match="'m', which no density has"):
+        assert_the_sea(efth(units="m"))
 
 
 @pytest.mark.parametrize(
@@ -77,6 +79,20 @@ def test_a_wave_models_packed_file_is_read_under_its_own_names():
     dataset = density.rename(freq="frequency", dir="direction").to_dataset(name="density")
     assert_the_sea(dataset)
     assert_the_sea(dataset.assign_attrs(Directional_convention="cartesian"), -120)
+
+
+@pytest.mark.parametrize(
+    "left_over",
+    [
+        {"standard_name": "sea_surface_wave_to_direction", "globwave_name": "direction"},
+        {"units": "radians"},
+    ],
+    ids=["WAVEWATCH III", "SWAN"],
+)
+def test_what_wavespectra_has_converted_is_not_converted_again(left_over):
+    density = efth(units="m2 s degree-1", direction=(BEARINGS, left_over))
+    density.attrs["standard_name"] = "sea_surface_wave_directional_variance_spectral_density"
+    assert_the_sea(density)
 
 
 @pytest.mark.parametrize("units", [None, "m2 s", "m2/Hz", "m2 s degree-1"])

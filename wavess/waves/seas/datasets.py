@@ -16,6 +16,10 @@ from wavess.waves.seas.systems import TabulatedSystem, WaveSystem
 _DENSITY = "efth|.*directional_variance_spectral_density"
 _FREQUENCY = "freq|omega|(.*wave_)?frequency"
 _DIRECTION = "dir|(.*wave_(from_|to_)?)?direction"
+_WAVESPECTRA = {
+    "standard_name": "sea_surface_wave_directional_variance_spectral_density",
+    "units": "m2 s degree-1",
+}
 _TOWARDS = re.compile(r"(\b|_)to[_ ]direction|towards?\b|(going|travel\w*|propagat\w*)[_ -]to\b")
 _SYMBOLS = {
     "m": "m|met(er|re)s?",
@@ -30,7 +34,7 @@ _SYMBOLS = {
 def system_of_dataset(spectra: Any, x_bearing: float) -> WaveSystem:
     """Return the waves of `Sea.from_xarray`."""
     table = _one_spectrum(spectra)
-    frequency, direction = (table[dim] for dim in table.dims)
+    frequency, direction = _axes(table)
     in_hertz = _unit_of(frequency, Hz={"hz": 1}, per_s={"s": -1}, rad={"rad": 1, "s": -1}) != "rad"
     omega = real_array("freq", frequency.values) * (2 * np.pi if in_hertz else 1)
     angles = real_array("dir", direction.values)
@@ -46,6 +50,19 @@ def system_of_dataset(spectra: Any, x_bearing: float) -> WaveSystem:
     if angles.size == 1:
         return WaveSystem(Spectrum(omega, density[:, 0]), 180 - (180 - headings[0]) % 360)
     return TabulatedSystem(omega, headings, density)
+
+
+def _axes(table: Any) -> tuple[Any, Any]:
+    """Return the two axes, less the attributes that wavespectra leaves on what it converts."""
+    frequency, direction = (table[dim].copy() for dim in table.dims)
+    if table.dims == ("freq", "dir") and _WAVESPECTRA.items() <= table.attrs.items():
+        frequency.attrs = {}
+        # WAVEWATCH III's "to" goes with a density per radian, and radians end at a full turn.
+        if "globwave_name" in direction.attrs:
+            direction.attrs = {}
+        if np.ptp(direction.values) > 2 * np.pi + 1e-3:
+            direction.attrs.pop("units", None)
+    return frequency, direction
 
 
 def _one_spectrum(spectra: Any) -> Any:
@@ -126,6 +143,13 @@ def _density_scale(table: Any, in_hertz: bool) -> float:
     """Return what divides the density to give it per rad/s and, if it is spread, per degree."""
     stated, spread = str(table.attrs.get("units", "")), table.shape[1] > 1
     powers = _powers(stated)
+    if list(powers.values()) == [1]:
+        # xarray's arithmetic hands on the unit of a factor, as in wavespectra's own JONSWAP.
+        warn(
+            f"the density's units are {stated!r}, which no density has, and are ignored. Set the "
+            "attribute to 'm2 s degree-1' if that is what it holds."
+        )
+        powers.clear()
     if not powers:
         return 2 * math.pi if in_hertz else 1.0
     radians, degrees, says_hertz = -powers.pop("rad", 0), -powers.pop("deg", 0), "hz" in powers

@@ -53,6 +53,7 @@ from wavess.waves.dispersion import (
     wave_number,
 )
 from wavess.waves.field import WaveField
+from wavess.waves.flume import Flume
 from wavess.waves.generation import generate_waves
 from wavess.waves.places import Point
 from wavess.waves.propagation import Propagation
@@ -92,6 +93,7 @@ __all__ = [
     "Excitation",
     "FeedForward",
     "Finding",
+    "Flume",
     "Forecaster",
     "GaugeArray",
     "GaugeFault",

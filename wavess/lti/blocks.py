@@ -1,6 +1,7 @@
 """Making and unpacking labelled discrete `control.StateSpace` blocks."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import control
@@ -20,12 +21,38 @@ class Matrices(NamedTuple):
     D: Array
 
 
+@dataclass(frozen=True, eq=False)
+class PredictionMatrices:
+    """The forecast as ``from_state @ x[k] + from_gauges @ gauges[k]``, for an MPC.
+
+    Attributes
+    ----------
+    from_state, from_gauges : ndarray
+        One row per output of ``combined(horizon)``.
+    state_from_state, state_from_gauges : ndarray
+        The update ``x[k+1] = state_from_state @ x[k] + state_from_gauges @ gauges[k]``.
+    error_covariance : ndarray or None
+        Of the outputs' errors, for chance constraints. Only the Kalman model knows it.
+    """
+
+    from_state: Array
+    from_gauges: Array
+    state_from_state: Array
+    state_from_gauges: Array
+    error_covariance: Array | None
+
+
 def matrices(system: control.StateSpace, *, discrete: bool = True) -> Matrices:
-    """Return the matrices of a system, or say why it is not one, or not a `discrete` one."""
+    """Return the matrices of a system, or say why it is not one, or not a `discrete` one.
+
+    What stands in for its ``system``, as a `Reduction` does, counts as that.
+    """
+    if hasattr(system, "dt"):
+        system = getattr(system, "system", system)
     if not isinstance(system, control.StateSpace):
         raise ValueError(
             f"expected a control.StateSpace, not a {type(system).__name__}. "
-            "Take a reduction's or a loaded block's .system, or a model's .combined(). "
+            "Take a loaded block's .system, or a model's .combined(). "
             "Convert a transfer function with control.ss."
         )
     if discrete and (system.dt == 0 or (system.dt is None and system.nstates)):
@@ -85,14 +112,26 @@ def parallel(first: Matrices, second: Matrices) -> Matrices:
     )
 
 
+def difference(first: Matrices, second: Matrices) -> Matrices:
+    """Return `first` less `second`, with the states of `first` on top."""
+    return parallel(first, second._replace(C=-second.C, D=-second.D))
+
+
+def transposed(parts: Matrices) -> Matrices:
+    """Return the system whose response is the transpose."""
+    return Matrices(parts.A.T, parts.C.T, parts.B.T, parts.D.T)
+
+
 def equilibrated(parts: Matrices) -> Matrices:
     """Scale the states by powers of two, so that mixed units cost no accuracy."""
     A, B, C, D = parts
-    border = np.linalg.norm(B, axis=1)[:, None], np.linalg.norm(C, axis=0)[None]
-    bordered = np.block([[A - np.diag(A.diagonal()), border[0]], [border[1], np.zeros((1, 1))]])
-    scale = linalg.lapack.dgebal(bordered, scale=True)[3]
+    bordered = np.empty((len(A) + 1, len(A) + 1), order="F")
+    bordered[:-1, :-1] = A
+    bordered[:-1, -1], bordered[-1, :-1] = np.linalg.norm(B, axis=1), np.linalg.norm(C, axis=0)
+    np.fill_diagonal(bordered, 0)
+    scale = linalg.lapack.dgebal(bordered, scale=True, overwrite_a=True)[3]
     scale = scale[:-1] / scale[-1]
-    return Matrices(A * scale / scale[:, None], B / scale[:, None], C * scale, D)
+    return Matrices(A * np.outer(1 / scale, scale), B / scale[:, None], C * scale, D)
 
 
 def check_dense(states: int, subject: str) -> None:

@@ -1,4 +1,4 @@
-"""Gramians of stable discrete systems and their square-root factors."""
+"""Gramians of stable systems and their square-root factors."""
 
 import itertools
 from typing import Any
@@ -14,6 +14,7 @@ from wavess.lti.krylov import polynomials, power_series
 from wavess.lti.structure import diagonal_blocks, leading_rotations
 
 _UNSTABLE = "the powers of A do not decay: it is not stable."
+_WELL_CONDITIONED = 1e-7  # a least eigenvalue that leaves nine digits of each Hankel value
 
 
 class Stein:
@@ -61,7 +62,7 @@ class Stein:
 
 
 def gramians(parts: Matrices, covariance: Array | None = None) -> tuple[Array, Array]:
-    """Return the controllability and observability Gramians.
+    """Return the controllability and observability Gramians of a discrete system.
 
     With `covariance[k]` = E u[t + k] u[t]', the first is the covariance of the state under that
     input instead of under white noise.
@@ -80,22 +81,63 @@ def square_root(gramian: Array) -> Array:
     return np.tril(lower[:, :rank])[np.argsort(pivots)]
 
 
-def hammarling_factors(parts: Matrices) -> tuple[Array, Array]:
-    """Return both square roots from SLICOT, which keeps even the smallest Hankel values exact."""
-    states = len(parts.A)
-    schur, vectors = linalg.schur(parts.A)
+def state_covariance(parts: Matrices, covariance: Array) -> Array:
+    """Return the first of `gramians` alone."""
+    return Stein(parts.A).solve(_state_forcing(parts, covariance))
 
-    def factor(rows: Array, trans: str) -> Array:
-        square = np.zeros((states, states))
-        packed = np.linalg.qr(rows, mode="r")
-        square[: len(packed)] = packed
-        square = square if trans == "N" else square.T
-        upper, scale, _ = slycot.sb03od(
-            states, len(packed), schur.copy(), vectors.copy(), square, "D", fact="F", trans=trans
-        )
-        return np.triu(upper) / scale
 
-    return factor(parts.B.T, "T"), factor(parts.C, "N").T
+def controllability_factor(schur: Matrices, dt: float) -> Array:
+    """Return a square root of the Gramian of a system in real Schur form, continuous or discrete.
+
+    Hammarling's method never forms the Gramian, and so keeps even the smallest Hankel values exact.
+    """
+    factor = _factor_of_modes(schur.A, schur.B, dt)
+    return _hammarling(schur.A, schur.B.T, dt, "T") if factor is None else factor
+
+
+def observability_factor(schur: Matrices, dt: float) -> Array:
+    """Return the counterpart of `controllability_factor`."""
+    factor = _factor_of_modes(schur.A.T, schur.C.T, dt)
+    return _hammarling(schur.A, schur.C, dt, "N").T if factor is None else factor
+
+
+def _factor_of_modes(A: Array, B: Array, dt: float) -> Array | None:
+    """Return the factor sooner, if A holds only separate oscillations that B can tell apart.
+
+    Their Gramian is known entry by entry, and well conditioned once its diagonal is scaled to one.
+    Cholesky's method then keeps the small Hankel values too.
+    """
+    above, below = A.diagonal(1)[::2], A.diagonal(-1)[::2]
+    if not A.size or len(A) % 2 or np.any(above * below >= 0):
+        return None
+    if np.count_nonzero(A) != len(A) + np.count_nonzero(A.diagonal()):
+        return None
+    imaginary, stretch = np.sqrt(-above * below), np.ones(len(A))
+    stretch[1::2] = below / imaginary  # which makes each block a rotation
+    B, gramian = B / stretch[:, None], np.empty(A.shape)
+    _between_rotations(A.diagonal()[::2] + 1j * imaginary, B @ B.T, gramian, discrete=bool(dt))
+    if not np.all(gramian.diagonal() > 0):
+        return None
+    sizes = np.sqrt(gramian.diagonal())
+    lower, failed = linalg.lapack.dpotrf(gramian / np.outer(sizes, sizes), lower=True)
+    if failed or linalg.lapack.dpocon(lower, 1.0, uplo="L")[0] < _WELL_CONDITIONED:
+        return None
+    return (sizes * stretch)[:, None] * lower
+
+
+def _hammarling(upper: Array, rows: Array, dt: float, trans: str) -> Array:
+    states = len(upper)
+    square = np.zeros((states, states), order="F")
+    if not (states and len(rows)):
+        return square
+    if len(rows) > states:
+        rows = np.linalg.qr(rows, mode="r")
+    (square if trans == "N" else square.T)[: len(rows)] = rows
+    identity, domain = np.eye(states, order="F"), "D" if dt else "C"
+    factor, scale, _ = slycot.sb03od(
+        states, len(rows), upper, identity, square, domain, "F", trans, ldwork=64 * states
+    )
+    return factor if scale == 1 else factor / scale
 
 
 def _state_forcing(parts: Matrices, covariance: Array | None) -> Array:
@@ -117,11 +159,13 @@ def _state_forcing(parts: Matrices, covariance: Array | None) -> Array:
     return half + half.T
 
 
-def _between_rotations(poles: ComplexArray, Q: Array, out: Array) -> None:
+def _between_rotations(poles: ComplexArray, Q: Array, out: Array, *, discrete: bool = True) -> None:
     """Solve for each 2 by 2 block, as a rotation plus a reflection, which A only turns."""
     a, b, c, d = Q[::2, ::2], Q[::2, 1::2], Q[1::2, ::2], Q[1::2, 1::2]
-    rotation = (a + d + 1j * (c - b)) / (2 - 2 * np.outer(poles, poles.conj()))
-    reflection = (a - d + 1j * (c + b)) / (2 - 2 * np.outer(poles, poles))
+    rotation, reflection = (
+        part / (2 - 2 * np.outer(poles, others) if discrete else -2 * np.add.outer(poles, others))
+        for part, others in ((a + d + 1j * (c - b), poles.conj()), (a - d + 1j * (c + b), poles))
+    )
     out[::2, ::2], out[1::2, 1::2] = (rotation + reflection).real, (rotation - reflection).real
     out[1::2, ::2], out[::2, 1::2] = (reflection + rotation).imag, (reflection - rotation).imag
 

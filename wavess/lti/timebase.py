@@ -77,3 +77,15 @@ def bilinear(parts: Matrices, rate: float) -> Matrices:
         root * C @ inverse,
         D + C @ inverse @ B,
     )
+
+
+def inverse_bilinear(parts: Matrices, rate: float) -> Matrices:
+    """Return the continuous system that `bilinear` turns into `parts`."""
+    A, B, C, D = parts
+    inverse, root = np.linalg.inv(np.eye(len(A)) + A), math.sqrt(2 * rate)
+    return Matrices(
+        rate * (np.eye(len(A)) - 2 * inverse),
+        root * inverse @ B,
+        root * C @ inverse,
+        D - C @ inverse @ B,
+    )

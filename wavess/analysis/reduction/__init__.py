@@ -1,1 +1,1 @@
-"""Balanced truncation of wave models and systems, and the choice of an order."""
+"""Reduction of wave models and systems, the choice of an order, and their Bode plots."""

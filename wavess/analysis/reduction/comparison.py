@@ -7,43 +7,36 @@ import numpy as np
 from wavess._types import Array, ComplexArray
 from wavess.lti.blocks import Matrices
 from wavess.lti.frequency import Triangular
-from wavess.lti.reduction.weights import Density
-from wavess.lti.timebase import Timebase
+from wavess.lti.reduction.weights import Density, Weights
 
 
 class Comparison:
     """A `full` response at `omega`, in rad/s, with the weights on its inputs and outputs."""
 
-    def __init__(
-        self,
-        full: ComplexArray,
-        omega: Array,
-        timebase: Timebase,
-        inputs: Density | Matrices | None,
-        outputs: Matrices | None,
-    ) -> None:
-        self._omega, self._points = omega, timebase.points(omega)
-        self._full, self._has_inputs = full.transpose(2, 0, 1), inputs is not None
-        self._has_filter = isinstance(inputs, Matrices) or outputs is not None
-        self._after = np.eye(len(full)) if outputs is None else self._response(outputs)
-        if isinstance(inputs, Density):
-            powers, directions = np.linalg.eigh(inputs(omega))
-            self._before = directions * np.sqrt(powers.clip(0) / (powers.max() or 1))[:, None]
-        else:
-            self._before = np.eye(full.shape[1]) if inputs is None else self._response(inputs)
+    def __init__(self, full: ComplexArray, omega: Array, weights: Weights) -> None:
+        self._omega, self._weights, self._full = omega, weights, full.transpose(2, 0, 1)
+        self._after = weights.after(omega, full.shape[0])
+        self._before = weights.before(omega, full.shape[1])
+        if isinstance(weights.inputs, Density):
+            self._before = self._before / (_peak(self._before) or 1)
 
     def errors(self, reduced: Matrices) -> dict[str, float]:
         """Return the columns of an order study's table that are measured."""
-        error = self._full - self._response(reduced)
+        error = self._error(reduced)
         figures = {"band_error": _peak(error)}
-        if self._has_filter:
-            figures["weighted_error"] = _peak(self._after @ (error @ self._before))
-        if self._has_inputs:
+        if self._weights.filters:
+            figures["weighted_error"] = _peak(self._after @ error @ self._before)
+        if self._weights.inputs is not None:
             figures["nrmse"] = self._rms(error) / (self._rms(self._full) or math.nan)
         return figures
 
-    def _response(self, parts: Matrices) -> ComplexArray:
-        return Triangular(parts).response(self._points).transpose(2, 0, 1)
+    def weighted_peak(self, reduced: Matrices) -> float:
+        """Return the largest gain of the error through the weights."""
+        return _peak(self._after @ self._error(reduced) @ self._before)
+
+    def _error(self, reduced: Matrices) -> ComplexArray:
+        points = self._weights.timebase.points(self._omega)
+        return self._full - Triangular(reduced).response(points).transpose(2, 0, 1)
 
     def _rms(self, response: ComplexArray) -> float:
         power = (np.abs(response @ self._before) ** 2).sum(axis=(1, 2))

@@ -1,24 +1,29 @@
 """What is to be reduced, put in the terms of `lti`: matrices, labels and an input density."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import control
 import numpy as np
 
-from wavess._checks import choice, warn
+from wavess._checks import choice, shown, warn
 from wavess._types import Array, ComplexArray
-from wavess.lti.blocks import matrices
-from wavess.lti.reduction.weights import Density
+from wavess.analysis.reduction.sources import Source, unpack
+from wavess.lti.blocks import Matrices
+from wavess.lti.reduction.weights import Density, Weights, as_filter
+from wavess.lti.timebase import Timebase
 from wavess.prediction.array import GaugeArray
 from wavess.prediction.kalman.model import KalmanModel
 from wavess.prediction.model import Compressed, WaveModel
 from wavess.prediction.probes import WAVE_LABELS
 from wavess.waves.cross_spectra import cross_spectra
 from wavess.waves.places import distances
-from wavess.waves.seas.sea import Sea
+from wavess.waves.seas.sea import Sea, SeaLike, as_sea
+
+Weight: TypeAlias = SeaLike | control.LTI | Callable[[Array], ComplexArray]
 
 _OF_A_REDUCTION = {"method", "weight", "hsv", "error_bound", "error_estimate"}  # untrue of the next
 _NOISE_SHARE = 0.01  # of the sea's rms, where the gauges' noise is not known
@@ -44,6 +49,28 @@ class FullOrder:
     from_model: bool
     array: GaugeArray | None = None
     kalman: KalmanModel | None = None
+
+    def weights(self, inputs: Weight | None, outputs: control.LTI | None) -> Weights:
+        """Return a reduction's `weight` and `output_weight`, checked against this system."""
+        timebase = Timebase.of(self.dt, self.compressed.states)
+        before: Density | Matrices | None
+        if isinstance(inputs, Density | None):
+            before = inputs
+        elif isinstance(inputs, SeaLike):
+            before = self.density(as_sea(inputs))
+        elif isinstance(inputs, control.LTI):
+            before = as_filter("weight", inputs, timebase, "outputs", len(self.inputs))
+        elif callable(inputs):
+            before = Density(inputs, len(self.inputs))
+        else:
+            raise ValueError(
+                "weight must be a Sea, a Spectrum, a python-control system, or a function that "
+                f"gives the inputs' spectral density, not {shown(inputs)}."
+            )
+        if outputs is None:
+            return Weights(timebase, before)
+        after = as_filter("output_weight", outputs, timebase, "inputs", len(self.outputs))
+        return Weights(timebase, before, after)
 
     def density(self, sea: Sea) -> Density:
         """Return the inputs' cross-spectral density in `sea`, noise included."""
@@ -88,27 +115,25 @@ class FullOrder:
         return floor + sea.spectrum(omega)[:, None, None] * np.eye(count)
 
 
-def full_order(
-    source: WaveModel | control.StateSpace | FullOrder, block: str, horizon: int
-) -> FullOrder:
+def full_order(source: Source | FullOrder, block: str, horizon: int) -> FullOrder:
     """Return the `block` of a model, or a plain system as it is."""
     if isinstance(source, FullOrder):
         return source
     choice("block", block, ("combined", "decomposer", "predictor"))
     if isinstance(source, WaveModel):
         return model_block(source, block, source.check_horizon(horizon))
-    parts = matrices(source, discrete=False)
+    system = unpack(source)
     if block != "combined" or horizon:
         raise ValueError(
             "block and horizon choose a part of a model; a system is reduced as it is."
         )
     known = getattr(source, "parameters", {})
     return FullOrder(
-        Compressed.exact(parts),
-        source.dt,
-        source.input_labels,
-        source.output_labels,
-        source.name,
+        Compressed.exact(system.dense()),
+        system.dt,
+        system.inputs,
+        system.outputs,
+        system.name,
         parameters={key: value for key, value in known.items() if key not in _OF_A_REDUCTION},
         from_model=False,
     )

@@ -31,6 +31,11 @@ class FeedbackPair:
         """The loop's largest gain; below one, the system is stable by the small-gain theorem."""
         return float(gain_ceiling(self.taps, fft.next_fast_len(16 * self.taps.size)).max())
 
+    @functools.cached_property
+    def poles(self) -> ComplexArray:
+        """Those that ring, one of each conjugate pair."""
+        return np.concatenate([resonances(self._denominator(sign)) for sign in _SIGNS])
+
     def realise(self) -> Matrices:
         """Return the system as two shift registers, each ending in one output's past."""
         direct, past = self.taps[0], self.taps.copy()

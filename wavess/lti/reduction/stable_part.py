@@ -1,5 +1,7 @@
 """A system as the sum of a stable part, which can be reduced, and the rest, which must stay."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import linalg
 
@@ -22,11 +24,20 @@ def split_stable(parts: Matrices, timebase: Timebase) -> tuple[Matrices, Matrice
     def is_stable(real: float, imaginary: float) -> bool:
         return not stays[np.abs(poles - complex(real, imaginary)).argmin()]
 
-    T, vectors, count = linalg.schur(A, sort=is_stable)
+    return separate(parts, is_stable)
+
+
+def separate(parts: Matrices, chosen: Callable[[float, float], bool]) -> tuple[Matrices, Matrices]:
+    """Return the part, with D, whose poles are `chosen(real, imaginary)`, and the rest."""
+    A, B, C, D = parts
+    T, vectors, count = linalg.schur(A, sort=chosen)
     one, two = slice(count), slice(count, None)
     B, C = vectors.T @ B, C @ vectors
     # The states x1 - X x2 do not depend on x2.
-    X = linalg.solve_sylvester(T[one, one], -T[two, two], -T[one, two]) if count else T[one, two]
+    X = T[one, two]
+    if X.size:
+        X, scale, _ = linalg.lapack.dtrsyl(T[one, one], T[two, two], -X, isgn=-1)
+        X = X / scale
     return (
         Matrices(T[one, one], B[one] - X @ B[two], C[:, one], D),
         Matrices(T[two, two], B[two], C[:, two] + C[:, one] @ X, 0 * D),

@@ -12,6 +12,7 @@ from wavess._checks import shown
 from wavess._limits import VALUES
 from wavess._types import Array, ComplexArray
 from wavess.lti.blocks import Matrices, matrices
+from wavess.lti.frequency import Triangular
 from wavess.lti.structure import eigenvalues
 from wavess.lti.timebase import Timebase
 
@@ -68,6 +69,41 @@ class Density:
             if known or lags >= _MOST_LAGS or np.all(each[-lags // 4 :] <= _FADED * each[0]):
                 return covariance
             lags *= 4
+
+
+@dataclass(frozen=True, eq=False)
+class Weights:
+    """Wi and Wo of the error Wo (G - Gr) Wi. Wi is a density, or a filter of white noise."""
+
+    timebase: Timebase
+    inputs: Density | Matrices | None = None
+    outputs: Matrices | None = None
+
+    def __bool__(self) -> bool:
+        return self.inputs is not None or self.outputs is not None
+
+    @property
+    def filters(self) -> list[Matrices]:
+        """Those of the two that are systems."""
+        return [each for each in (self.inputs, self.outputs) if isinstance(each, Matrices)]
+
+    def before(self, omega: Array, inputs: int) -> ComplexArray:
+        """Return a square root of the inputs' density, (omega, inputs, inputs or fewer)."""
+        if self.inputs is None:
+            return np.broadcast_to(np.eye(inputs), (omega.size, inputs, inputs))
+        if isinstance(self.inputs, Matrices):
+            return np.linalg.qr(self._response(self.inputs, omega).conj().mT, mode="r").conj().mT
+        powers, directions = np.linalg.eigh(self.inputs(omega))
+        return directions * np.sqrt(powers.clip(0))[:, None]
+
+    def after(self, omega: Array, outputs: int) -> ComplexArray:
+        """Return Wo: (omega, rows, outputs), or one real matrix if it has no states."""
+        if self.outputs is None:
+            return np.eye(outputs)
+        return self._response(self.outputs, omega) if self.outputs.A.size else self.outputs.D
+
+    def _response(self, parts: Matrices, omega: Array) -> ComplexArray:
+        return Triangular(parts).response(self.timebase.points(omega)).transpose(2, 0, 1)
 
 
 def as_filter(name: str, weight: object, timebase: Timebase, side: str, signals: int) -> Matrices:

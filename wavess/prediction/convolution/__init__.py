@@ -6,6 +6,7 @@
 ``state_space``  the decomposer, the predictor, and their interconnection (eqs. 29-30)
 ``model``        `ConvolutionModel`, which joins them
 ``forecaster``   the same sums, a sample at a time
+``errors``       what it can be expected to get wrong, in a given sea and noise
 
 Equations are cited by the numbers that the paper prints.
 """

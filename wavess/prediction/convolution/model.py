@@ -1,21 +1,26 @@
 """The paper's model: two gauges, decomposed and propagated by convolution."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Hashable
+from functools import cached_property, partial
 from typing import Any, Self
 
 import control
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wavess._checks import choice, frozen, number, warn
-from wavess._types import Array
+from wavess._checks import choice, frozen, number, positive, warn
+from wavess._limits import SAMPLES
+from wavess._types import Array, ComplexArray
 from wavess.lti.blocks import Matrices, block, check_dense
 from wavess.lti.fir import add_convolution
 from wavess.lti.reduction.feedback_pair import FeedbackPair
-from wavess.prediction.array import GaugeArray
+from wavess.prediction.array import GaugeArray, check_noise
 from wavess.prediction.blindness import blind_frequencies
 from wavess.prediction.convolution import state_space
+from wavess.prediction.convolution.errors import ExpectedError, Variances
 from wavess.prediction.convolution.forecaster import ConvolutionForecaster
 from wavess.prediction.convolution.kernels import CAUSAL_DEPTHS
 from wavess.prediction.convolution.taps import design_kernels, entry, warn_if_non_causal
@@ -24,6 +29,7 @@ from wavess.prediction.model import Compressed, Targets, WaveModel
 from wavess.prediction.probes import WAVE_LABELS, Probe
 from wavess.prediction.result import Prediction
 from wavess.waves.response import DIRECTION_NAMES, PROGRESSIVE, Response
+from wavess.waves.seas.sea import SeaLike, as_sea
 
 # A target's kernel is outside the loop, so it tolerates more: its gain is within 2 % from here on.
 TARGET_DEPTHS = 2.0
@@ -34,7 +40,9 @@ class ConvolutionModel(WaveModel):
 
     The decomposer solves :math:`\xi_A = \eta_A + b * \eta_B` and
     :math:`\xi_B = \eta_B + b * \eta_A` sample by sample, and the predictor carries both waves
-    :math:`\eta` to the target. The records must start from still water.
+    :math:`\eta` to the target. The records must start from still water, and noise on them is
+    amplified: see `noise_gain` and `expected_error`. The echo from a flume's end is one of the two
+    waves, so the model is the same with any `Flume` or none.
 
     Parameters
     ----------
@@ -64,6 +72,8 @@ class ConvolutionModel(WaveModel):
     >>> print(model.blind_frequencies[:3].round(3))
     [0.383 0.718 0.987]
     """
+
+    measures_echo = True
 
     def __init__(
         self,
@@ -100,6 +110,10 @@ class ConvolutionModel(WaveModel):
             for part, each in self._responses().items()
         }
 
+    def __repr__(self) -> str:
+        gains = ", ".join(f"{gain:.3g}" for gain in self.noise_gain)
+        return f"{super().__repr__()[:-1]}, noise gain {gains}>"
+
     @property
     def memory(self) -> float:
         """The kernels' length, in s."""
@@ -125,11 +139,70 @@ class ConvolutionModel(WaveModel):
         """Where the gauges are a whole number of half wavelengths apart, in rad/s."""
         return blind_frequencies(self.array, self._design.window.high)
 
+    @cached_property
+    def noise_gain(self) -> Array:
+        """The rms that white noise of unit rms on both gauges gives each target, once settled.
+
+        Nearly all of it comes through at the blind frequencies. A lower `loop_gain` lowers it.
+        """
+        if self.loop_gain is None:
+            return frozen(np.full(len(self.targets), np.inf))
+        return frozen(np.sqrt(self._variances(self.probes()).of_noise(None).sum(axis=1)))
+
     @property
     def parameters(self) -> dict[str, Any]:
         """The design in plain numbers and text, to store beside a block with `save_block`."""
         resolved = {"memory": self.memory, "cutoffs": list(self.cutoffs)}
         return super().parameters | self._options | resolved | {"loop_gain": self.loop_gain}
+
+    def expected_error(
+        self,
+        sea: SeaLike,
+        *,
+        noise: ArrayLike = 0.0,
+        horizon: int = 0,
+        duration: float | None = None,
+    ) -> ExpectedError:
+        """Return the rms error of each output of ``combined(horizon)``, for linear waves.
+
+        Parameters
+        ----------
+        sea : Sea or Spectrum
+            With any headings and spread.
+        noise : float or array_like
+            Standard deviation of white noise per sample, for both gauges or for each, in m.
+        horizon : int
+            Steps to look ahead.
+        duration : float, optional
+            Average over a record this long, in s, that starts as the waves reach the gauges.
+            The default is the settled error, which is larger: it takes some 100 crossings of the
+            array to build up.
+
+        Examples
+        --------
+        >>> from wavess import jonswap
+        >>> model = ConvolutionModel(GaugeArray([0.0, 8.0], depth=1.0, dt=0.08), at=4.0)
+        >>> sea = jonswap(hs=0.1, tp=1.6)
+        >>> [model.expected_error(sea, noise=each).nrmse.round(2).item() for each in (0, 1e-3)]
+        [0.08, 0.26]
+        """
+        sea, levels, dt = as_sea(sea), check_noise(self.array, noise), self.array.dt
+        samples = None if duration is None else math.ceil(positive("duration", duration) / dt)
+        SAMPLES.check(samples or 0, "duration", "Leave it out, for the settled error.")
+        if samples is None and self.loop_gain is None:
+            raise ValueError(
+                "with loop_gain=None the model is unstable, so its error never settles. "
+                "Give duration, or set loop_gain=0.99."
+            )
+        if (shortest := sea.band(0.99)[1]) > math.pi / dt:
+            warn(
+                f"the sea reaches {shortest:.3g} rad/s, and the expected error leaves out "
+                f"the waves past the Nyquist frequency, {math.pi / dt:.3g}. Use a shorter dt."
+            )
+        variances = self._variances(self.probes(self.check_horizon(horizon)))
+        errors, truths = variances.of_waves(sea, samples)
+        from_noise = variances.of_noise(samples) @ levels**2
+        return ExpectedError(self.output_labels(horizon), *np.sqrt([errors, from_noise, truths]))
 
     def retarget(self, at: Targets) -> Self:
         """Return the same model for the targets `at`."""
@@ -214,9 +287,23 @@ class ConvolutionModel(WaveModel):
 
     def realise(self, probes: list[Probe]) -> Matrices:
         """Return eqs. 29-30, from the gauges to `probes`."""
-        registers = len({probe.signal for probe in probes})
-        check_dense((2 + registers) * self._design.memory_steps, "the combined model")
+        check_dense(self.states(probes), "the combined model")
         return state_space.combined(self._decomposer(), self._predictor(probes))
+
+    def states(self, probes: list[Probe]) -> int:
+        """Return the number of states that it takes to `realise` these `probes`."""
+        return (2 + len({probe.signal for probe in probes})) * self._design.memory_steps
+
+    def response(self, probes: list[Probe], omega: Array) -> ComplexArray:
+        """Return the gains from the gauges to `probes`, (probes, 2, omega), at `omega` in rad/s."""
+        readout = np.array([self._readout(probe) for probe in probes])
+        return self._loop.response(readout, omega * self.array.dt)[:, self._order]
+
+    def _variances(self, probes: list[Probe]) -> Variances:
+        which, ahead = np.divmod(np.arange(len(probes)), len(probes) // len(self.targets))
+        response, run = partial(self.response, probes), partial(self._simulate, probes=probes)
+        truths = [self.array.with_echo(target) for target in self.targets]
+        return Variances(self.array, self._loop, truths, which, ahead, response, run)
 
     def _decomposer(self) -> Matrices:
         return _reordered(state_space.decomposer(self._loop), self._order)

@@ -64,9 +64,9 @@ class Methods:
         return parts
 
     def limits(self, method: str) -> Array:
-        """Return each order's error bound, but for the balancing's rounding, or with a weight its estimate.
+        """Return each order's error bound, or with a weight its estimate.
 
-        The H2 iteration has none before it has run.
+        The balancing's rounding is left out. The H2 iteration has none before it has run.
         """
         bounds = self._reductor.balancing.bounds()
         if method == "hankel":  # the states past the rank are truncated first

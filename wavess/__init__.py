@@ -5,7 +5,8 @@ from wavess.analysis.check import Check, check_prediction
 from wavess.analysis.layout.assessment import assess_layout
 from wavess.analysis.layout.result import Layout
 from wavess.analysis.predict import predict
-from wavess.analysis.reduction.study import OrderStudy, balanced_truncation
+from wavess.analysis.reduction.bode import bode_plot, frequency_response
+from wavess.analysis.reduction.study import OrderStudy, balanced_truncation, reduce_order
 from wavess.controllers.decentralised import Decentralised
 from wavess.controllers.latching import Latching
 from wavess.controllers.linear import Damper, FeedForward, Reactive
@@ -25,6 +26,7 @@ from wavess.lti.reduction.result import Reduction
 from wavess.lti.running.simulation import simulate
 from wavess.lti.running.stepper import Stepper
 from wavess.prediction.array import GaugeArray
+from wavess.prediction.convolution.errors import ExpectedError
 from wavess.prediction.convolution.kernels import impulse_response, non_causality
 from wavess.prediction.convolution.model import ConvolutionModel
 from wavess.prediction.convolution.taps import one_way_predictor
@@ -36,6 +38,7 @@ from wavess.prediction.model import PredictionMatrices, WaveModel
 from wavess.prediction.reflection import Reflection
 from wavess.prediction.result import Components, Prediction, nrmse
 from wavess.preview.design import force_preview
+from wavess.preview.excitation_test import measure_excitation
 from wavess.preview.forecaster import Forecaster
 from wavess.preview.sensors import Sensors
 from wavess.preview.settings import PreviewDesign
@@ -91,6 +94,7 @@ __all__ = [
     "Decentralised",
     "Drag",
     "Excitation",
+    "ExpectedError",
     "FeedForward",
     "Finding",
     "Flume",
@@ -141,6 +145,7 @@ __all__ = [
     "Wec",
     "assess_layout",
     "balanced_truncation",
+    "bode_plot",
     "check_prediction",
     "closed_loop",
     "dispersion_curvature",
@@ -149,6 +154,7 @@ __all__ = [
     "export_mat",
     "fit_sea",
     "force_preview",
+    "frequency_response",
     "generate_waves",
     "group_velocity",
     "horizontal_velocity",
@@ -157,6 +163,7 @@ __all__ = [
     "linear_loop",
     "load_block",
     "loop_blocks",
+    "measure_excitation",
     "modal_form",
     "mpc_matrices",
     "non_causality",
@@ -169,6 +176,7 @@ __all__ = [
     "read_hydro",
     "read_records",
     "read_spectra",
+    "reduce_order",
     "save_block",
     "simulate",
     "sphere_hydro",

@@ -12,20 +12,31 @@ from scipy import linalg
 from wavess._checks import check_horizon, choice, warn, whole
 from wavess._types import Array
 from wavess.analysis.reduction.study import OrderStudy
-from wavess.lti.blocks import block, matrices
+from wavess.lti.blocks import block, indexed, matrices
 from wavess.prediction.array import GaugeArray, check_array, check_noise
 from wavess.prediction.convolution.model import ConvolutionModel
 from wavess.prediction.kalman.model import KalmanModel
 from wavess.prediction.model import WaveModel
-from wavess.preview.fusion import CLEAN_SENSOR, Fusion, Site, at_most
+from wavess.preview.fusion import CLEAN_SENSOR, Fusion, at_most
 from wavess.preview.model_error import MODEL_ERROR, band_covariances, check_model_error
 from wavess.preview.provenance import check_aim, check_provenance, describe, describe_plant
 from wavess.preview.sensors import check_motion_noise
+from wavess.preview.signals import preview_labels, sensor_labels
+from wavess.preview.site import (
+    DeviceWaves,
+    Site,
+    check_device_waves,
+    is_the_reflector,
+    site_of,
+    with_device,
+    without_fitted_echo,
+)
 from wavess.waves.places import Place
 from wavess.waves.response import Response
 from wavess.waves.seas.sea import Sea
 from wavess.waves.seas.sea_state import SeaState, as_spectra
 from wavess.wec.device import Wec
+from wavess.wec.dofs import force_unit, is_rotation
 
 MODELS = ("kalman", "convolution")
 DESIGNS = (*MODELS, "fused")
@@ -43,7 +54,7 @@ def force_preview(
     at: Place = 0.0,
     motion_noise: ArrayLike | None = None,
     model_error: float = MODEL_ERROR,
-    device_waves: bool = False,
+    device_waves: DeviceWaves = False,
     state: bool = False,
 ) -> control.StateSpace:
     """Return the block from the sensors to the excitation force, now and ahead, in N.
@@ -57,7 +68,9 @@ def force_preview(
         position, velocity = C x + noise
 
     The outputs are ``f_exc[0]`` to ``f_exc[horizon]``, or ``f_exc_0[h]``, ``f_exc_1[h]``, ... for
-    several degrees of freedom: what `MPC.step` takes.
+    several degrees of freedom: what `MPC.step` takes. ``block.parameters["nrmse"]`` states each
+    force's error over its rms, now and at the horizon. It allows for ``wec.force_error``, and
+    leaves out the error of a reduction.
 
     Parameters
     ----------
@@ -86,9 +99,11 @@ def force_preview(
     model_error : float
         The share by which the true mass and stiffness may differ from those of `wec`. The filter
         distrusts the motion accordingly. With too small a value, a loop can consume power.
-    device_waves : bool
+    device_waves : bool or "held"
         Whether the waves that the device radiates and scatters reach the gauges. ``f_pto`` is
-        then an input even if the motion is not measured.
+        then an input even if the motion is not measured. "held" is a device that is clamped, as in
+        an excitation test, and only scatters. In the array's `Flume` the device spans the width.
+        An echo that a fitted model found then counts as the device's own.
     state : bool
         Whether to add the outputs ``state[i]``: the state of ``wec.plant()`` now, for
         ``MPC.step(..., state=)``. It needs `motion_noise`.
@@ -122,28 +137,43 @@ def force_preview(
     if motion_noise is None and (state or not len(array)):
         need = "state=True" if state else "with no gauges, a preview"
         raise ValueError(f"{need} needs the device's motion as a sensor. Give motion_noise.")
-    built_for = describe(wec, array, at)
+    device_waves, x = check_device_waves(device_waves), wec.excitation(at)[0].place.x
+    if device_waves == "held" and motion_noise is not None:
+        raise ValueError(
+            'a device that is "held" has no motion to measure. Leave out motion_noise and "fused", '
+            "or give device_waves=True for one that moves."
+        )
+    if not device_waves and is_the_reflector(predictor, x):
+        device_waves = "held" if motion_noise is None else True
+    built_for, nrmse = describe(wec, array, at), None
 
-    if motion_noise is None and not device_waves:
-        model = force_model(wec, array, predictor, sea=sea, noise=noise, at=at)
-        check_provenance(predictor, wec, array, at=at)
-        designed = model.sea
+    if motion_noise is None and device_waves is not True:
+        if device_waves:
+            site, chosen = _site(array, predictor, sea, noise, device=x)
+            model, designed = _held_model(wec, site, at), site.sea
+            built_for["held"] = True
+        else:
+            model = force_model(wec, array, predictor, sea=sea, noise=noise, at=at)
+            check_provenance(predictor, wec, array, at=at)
+            chosen, designed = gauges_of(model, array), model.sea
         if order is None:
             system = model.combined(horizon)
         else:
-            weight = designed if sea is None else as_spectra(sea)
+            weight = model.sea if sea is None or device_waves else as_spectra(sea)
             system = at_most(order, OrderStudy(model, weight=weight, horizon=horizon))
-        chosen = gauges_of(model, array)
+        if isinstance(model, KalmanModel):
+            nrmse = _nrmse(model, horizon, wec.force_error)
     else:
-        site, chosen = _site(array, predictor, sea, noise)
-        designed = site.sea
+        site, chosen = _site(array, predictor, sea, noise, device=x if device_waves else None)
+        designed, moves = site.sea, bool(device_waves)
         sensors = None if motion_noise is None else check_motion_noise(motion_noise, len(wec.pto))
-        fusion = Fusion(wec, site, at, sensors, model_error=model_error, device_waves=device_waves)
+        fusion = Fusion(wec, site, at, sensors, model_error=model_error, device_waves=moves)
         if order is None:
             system = fusion.block(horizon, state=state)
         else:
             system = fusion.reduced(horizon, order, state=state)
-        built_for |= describe_plant(wec, model_error=model_error, device_waves=bool(device_waves))
+        built_for |= describe_plant(wec, model_error=model_error, device_waves=moves)
+        nrmse = np.hypot(fusion.nrmse(horizon), wec.force_error[:, None])
 
     parts, others = matrices(system), system.input_labels[len(chosen) :]
     chosen = linalg.block_diag(chosen, np.eye(len(others)))
@@ -154,9 +184,11 @@ def force_preview(
         outputs=system.output_labels,
         name="predictor",
     )
-    preview.parameters = {"built_for": built_for} | (
-        {"sea": designed.parameters} if designed else {}
-    )
+    preview.parameters = {"built_for": built_for, "units": _units(preview, wec, array, horizon)}
+    if designed:
+        preview.parameters["sea"] = designed.parameters
+    if nrmse is not None:
+        preview.parameters["nrmse"] = {"now": nrmse[:, 0].tolist(), "ahead": nrmse[:, -1].tolist()}
     return preview
 
 
@@ -184,15 +216,51 @@ def force_model(
     return KalmanModel(array, at=targets, sea=site.sea, noise=site.noise)
 
 
+def _held_model(wec: Wec, site: Site, at: Place) -> KalmanModel:
+    (array, sea, noise, propagation, follow_to), forces, _ = with_device(wec, site, at, "held")
+    return KalmanModel(
+        array, at=forces, sea=sea, noise=noise, propagation=propagation, follow_to=follow_to
+    )
+
+
+def _nrmse(model: KalmanModel, horizon: int, force_error: Array) -> Array:
+    sizes = model.target_std().clip(1e-300)[:, None]
+    return np.hypot(model.error_std(horizon).reshape(len(sizes), -1) / sizes, force_error[:, None])
+
+
+def _units(
+    preview: control.StateSpace, wec: Wec, array: GaugeArray, horizon: int
+) -> dict[str, str]:
+    """Return the unit of each of a preview's signals but the plant's states."""
+    dofs, ptos = wec.hydro.dofs, wec.pto.shape[1]
+    lengths = ["rad" if is_rotation(dof) else "m" for dof in dofs]
+    driven = [dofs[i] for i in np.abs(wec.pto).argmax(axis=0)]
+    labels = sensor_labels(len(array), len(dofs)) + indexed("f_pto", ptos)
+    units = [each.unit for each in array.sensors] + lengths + [f"{each}/s" for each in lengths]
+    units += ["N"] if wec.linkage else map(force_unit, driven)
+    labels += preview_labels(len(dofs), horizon)
+    units += [force_unit(dof) for dof in dofs for _ in range(horizon + 1)]
+    used = {*preview.input_labels, *preview.output_labels}
+    return {label: unit for label, unit in zip(labels, units, strict=True) if label in used}
+
+
 def _site(
-    array: GaugeArray, predictor: str | WaveModel, sea: SeaState | None, noise: ArrayLike
+    array: GaugeArray,
+    predictor: str | WaveModel,
+    sea: SeaState | None,
+    noise: ArrayLike,
+    *,
+    device: float | None = None,
 ) -> tuple[Site, Array]:
-    """Return what a filter is designed for, and the matrix from the array's gauges to its own."""
+    """Return what a filter is designed for, and the matrix from the array's gauges to its own.
+
+    `device` is the x of a device whose own waves are to be added.
+    """
     if isinstance(predictor, KalmanModel):
-        model, gains = predictor, predictor.gains
-        levels = model.noise / np.abs(gains)
-        site = Site(model.array, model.sea, levels, model.propagation, model.follow_to)
-        return site, gauges_of(model, array) / gains[:, None]
+        chosen = gauges_of(predictor, array) / predictor.gains[:, None]
+        if device is None:
+            return site_of(predictor), chosen
+        return without_fitted_echo(predictor, array.flume, device), chosen
     if predictor not in ("kalman", "fused"):
         raise ValueError(
             "the convolution model reads gauges alone and knows nothing of the device. Leave out "

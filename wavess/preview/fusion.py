@@ -10,7 +10,6 @@ drive the plant, whose motion is measured and radiates waves to the gauges:
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import control
 import numpy as np
@@ -20,18 +19,15 @@ from wavess._types import Array
 from wavess.analysis.reduction.study import OrderStudy
 from wavess.lti.blocks import Matrices, block, indexed, matrices
 from wavess.lti.filtering.process import Label, Process
-from wavess.prediction.array import GaugeArray
 from wavess.prediction.kalman.realisation.sea_process import sea_process
 from wavess.prediction.kalman.sea_filter import SeaFilter
 from wavess.prediction.probes import Probe
 from wavess.preview.model_error import error_force, typical_levels
 from wavess.preview.signals import preview_labels
+from wavess.preview.site import Site, with_device
 from wavess.waves.places import Place
-from wavess.waves.propagation import Propagation
-from wavess.waves.seas.sea import Sea
 from wavess.wec.device import Wec
 from wavess.wec.dynamics import Dynamics
-from wavess.wec.own_waves import OwnWaves
 
 CLEAN_SENSOR = 0.01  # of a signal's rms: the noise that an exact sensor is given in a design
 
@@ -43,16 +39,6 @@ _TYPICAL_PTO_FORCE = 0.5  # of what the spring and the inertia take at a typical
 _STATE_WEIGHT = 3.0  # a controlled motion is this much larger than the waves' own doing
 _TIDE = 0.25  # of Hs: without it a reduction would drop the states that reject drift
 _LEAK = 1e-4  # per radian of a typical wave: a reduction's weight must be stable
-
-
-class Site(NamedTuple):
-    """The gauges, each with its `noise`, and the waves that a filter is designed for."""
-
-    array: GaugeArray
-    sea: Sea
-    noise: Array
-    propagation: Propagation | None = None
-    follow_to: float | None = None
 
 
 class Fusion:
@@ -71,19 +57,18 @@ class Fusion:
         model_error: float,
         device_waves: bool,
     ) -> None:
-        array, sea, noise, propagation, follow_to = site
-        self._wec, self._dt, dynamics = wec, array.dt, Dynamics.of(wec)
-        dofs, gauges = dynamics.dofs, array.sensors
-        self._typical = typical = typical_levels(wec, sea, array.water)
-        radiation = None
-        if device_waves and gauges:
-            own = OwnWaves(wec, gauges, at=at, water=array.water)
+        self._wec, self._dt, dynamics = wec, site.array.dt, Dynamics.of(wec)
+        self._typical = typical = typical_levels(wec, site.sea, site.array.water)
+        (array, sea, noise, propagation, follow_to), forces, own = with_device(
+            wec, site, at, device_waves
+        )
+        dofs, gauges, radiation = dynamics.dofs, array.sensors, None
+        if own is not None:
             top = sea.band(_RADIATED_BAND)[1]
             radiation = own.radiation(array.dt, up_to=top, tol=_RADIATION_TOLERANCE)
-            gauges = own.sensors
 
         # A load is all that pushes the plant but its PTO: the waves' force, drift and model error.
-        loads, forces = indexed("load", dofs), wec.excitation(at)
+        loads = indexed("load", dofs)
         self._forces, self._states = indexed("f_exc", dofs), _state_labels(dynamics)
         self._sensors = list(array.labels)
         levels = np.append(noise, _FORCE_ACCURACY * typical.f_exc)
@@ -122,6 +107,12 @@ class Fusion:
             outputs=preview_labels(len(self._forces), horizon) + states,
             name="predictor",
         )
+
+    def nrmse(self, horizon: int) -> Array:
+        """Return each force's expected error over its rms, shape (forces, horizon + 1)."""
+        probes = [Probe(label, step) for label in self._forces for step in range(horizon + 1)]
+        errors = self._filter.error_std(probes).reshape(len(self._forces), -1)
+        return errors / self._typical.f_exc[:, None]
 
     def reduced(self, horizon: int, order: int, *, state: bool) -> control.StateSpace:
         """Return `block` with the `order` states that matter most while a controller is at work."""
@@ -190,13 +181,17 @@ def _device(
 
     state = np.eye(count, len(transition))
     motion = dynamics.C @ state
-    gauges = waves.D @ motion[:dofs] + np.pad(waves.C, ((0, 0), (past.stop, 0)))
+    sent = waves.D @ motion[:dofs] + np.pad(waves.C, ((0, 0), (past.stop, 0)))
     labels = _state_labels(dynamics) + indexed("position", dofs) + indexed("velocity", dofs)
     labels += [] if radiation is None else radiation.output_labels
+    rows = dict(zip(labels, np.vstack([state, motion, sent]), strict=True))
+    if indexed("f_echo", dofs)[0] in rows:  # the flume's end sends the radiated waves back
+        transition += inputs[:, :dofs] @ [rows.pop(each) for each in indexed("next_f_echo", dofs)]
+        rows = {label.replace("f_echo", "f_exc"): row for label, row in rows.items()}
     return Process(
         transition,
         inputs[:, :0],
-        dict(zip(labels, np.vstack([state, motion, gauges]), strict=True)),
+        rows,
         known=dict(zip([*loads, *indexed("f_pto", dynamics.ptos)], inputs.T, strict=True)),
     )
 

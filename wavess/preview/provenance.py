@@ -10,7 +10,7 @@ from wavess._types import Array, ComplexArray
 from wavess.prediction.array import GaugeArray
 from wavess.prediction.model import WaveModel
 from wavess.waves.places import Place, Point, coordinates
-from wavess.waves.response import PROGRESSIVE, Response
+from wavess.waves.response import Response
 from wavess.waves.water import Water
 from wavess.wec.device import Wec
 
@@ -30,7 +30,8 @@ def provenance_of(predictor: object) -> Provenance | None:
 
 def describe(wec: Wec, array: GaugeArray, at: Place) -> Provenance:
     """Return the site and the device's wave force in plain numbers, to keep with a block."""
-    return _describe(wec.excitation(at), array, _frequencies(wec))
+    flume = {"flume": array.parameters["flume"]} if array.flume else {}
+    return _describe(wec.excitation(at), array, _frequencies(wec)) | flume
 
 
 def describe_plant(wec: Wec, *, model_error: float, device_waves: bool) -> Provenance:
@@ -76,6 +77,8 @@ def check_provenance(
         *_other_force(theirs, _force(ours, omega)),
         *(_other_plant(theirs, wec, device_waves) if "mass" in theirs else ()),
     ]
+    if theirs.get("held"):
+        misfits.append("a device that is held, but this one moves. Use device_waves=True.")
     for misfit in misfits:
         warn(f"the predictor was built for {misfit}")
 
@@ -119,7 +122,7 @@ def _frequencies(wec: Wec) -> Array:
 
 
 def _force(targets: Sequence[Response], omega: Array) -> ComplexArray:
-    return np.array([each.gain(omega, PROGRESSIVE) for each in targets])
+    return np.array([each.direct_phasor(omega, 0.0) for each in targets])
 
 
 def _other_site(theirs: Provenance, ours: Provenance) -> Iterator[str]:

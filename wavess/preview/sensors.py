@@ -71,7 +71,7 @@ class Sensors(Value):
         """The `array` with the `latency` in each gauge's response: what to design a preview on."""
         if not np.any(self.latency):
             return self.array
-        sensors = self.array.sensors
+        sensors = map(self.array.without_echo, self.array.sensors)
         pairs = zip(sensors, np.full(len(self.array), self.latency), strict=True)
         return self.array.with_(positions=[_late(*each) for each in pairs])
 

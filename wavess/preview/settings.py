@@ -106,7 +106,7 @@ class Design:
         if predictor in WITH_MOTION:
             if options["model_error"] is None:
                 options["model_error"] = MODEL_ERROR
-        elif order is None:
+        elif order is None and not options.get("device_waves"):
             return force_model(self.model, self.array, predictor, **options)
         return force_preview(
             self.model,

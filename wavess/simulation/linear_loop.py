@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import copy
+from functools import partial
+from typing import Any
 
 import control
 import numpy as np
+from scipy import linalg
 
 from wavess.controllers.linear import LinearController
 from wavess.controllers.protocol import SystemController
 from wavess.lti.blocks import Matrices, block, indexed, matrices
 from wavess.preview.provenance import provenance_of
 from wavess.preview.signals import PreviewSignals, preview_labels, sensor_labels
+from wavess.waves.flume import Flume
 from wavess.waves.places import Point
 from wavess.waves.response import Response
 from wavess.waves.water import Water
@@ -97,9 +101,11 @@ def loop_blocks(
     if device_waves is None:
         device_waves = (provenance_of(predictor) or {}).get("device_waves")
     if device_waves and gauges:
-        blocks.append(_radiation(wec, predictor, dt))
+        blocks.append(radiation := _radiation(wec, predictor, dt))
         again = np.r_[np.arange(len(inputs)), columns.argsort()[:gauges]]
-        B, D, inputs = B[:, again], D[:, again], inputs + blocks[-1].output_labels
+        B, D, inputs = B[:, again], D[:, again], inputs + radiation.output_labels[:gauges]
+        if radiation.noutputs > gauges:
+            blocks[0] = _with_echo(plant, radiation.output_labels[-dofs:])
     outputs = _renamed(
         [each for each in preview_labels(dofs, horizon) if each in system.input_labels]
     )
@@ -134,7 +140,7 @@ def linear_loop(
     """
     plant, law, *_ = blocks = loop_blocks(wec, controller, predictor, device_waves=device_waves)
     read = {label for each in blocks for label in each.input_labels if label.startswith("gauge")}
-    inputs = sensor_labels(len(read), 0) + plant.input_labels[: -law.noutputs]
+    inputs = sensor_labels(len(read), 0) + plant.input_labels[: plant.noutputs // 2]
     outputs = law.output_labels + plant.output_labels
     return control.interconnect(
         blocks,
@@ -164,7 +170,30 @@ def _radiation(
         )
     gauges = [Response(Point(*place)) for place in site["gauges"]]
     at = Point(*(site["places"][0] - wec.hydro.places[0]))
-    own = OwnWaves(wec, gauges, at=at, water=Water(site["depth"], site["gravity"]))
+    flume = _flume(**site["flume"]) if "flume" in site else None
+    own = OwnWaves(wec, gauges, at=at, water=Water(site["depth"], site["gravity"]), flume=flume)
     radiation = own.radiation(dt)
-    radiation.update_names(outputs=[f"radiated[{i}]" for i in range(len(gauges))])
+    labels = [label.replace("gauge", "radiated") for label in radiation.output_labels]
+    radiation.update_names(outputs=labels)
     return radiation
+
+
+def _flume(width: float | None, end: float | None, reflection: Any) -> Flume:
+    """Return the flume of `Flume.parameters`."""
+    if isinstance(reflection, dict):
+        values = np.array(reflection["real"]) + 1j * np.array(reflection["imag"])
+        reflection = partial(np.interp, xp=reflection["omega"], fp=values)
+    return Flume(width, end, reflection)
+
+
+def _with_echo(plant: control.StateSpace, next_echo: list[str]) -> control.StateSpace:
+    """Return `plant` with more inputs: forces that add to ``f_exc`` one step later."""
+    (A, B, C, D), dofs = matrices(plant), len(next_echo)
+    parts = Matrices(
+        np.pad(np.hstack([A, B[:, :dofs]]), ((0, dofs), (0, 0))),
+        linalg.block_diag(B, np.eye(dofs)),
+        np.hstack([C, D[:, :dofs]]),
+        np.pad(D, ((0, 0), (0, dofs))),
+    )
+    inputs = plant.input_labels + next_echo
+    return block(parts, plant.dt, inputs=inputs, outputs=plant.output_labels, name="plant")

@@ -16,6 +16,8 @@ class Readings:
     """The gauges, the position and the velocity as measured.
 
     `noise_share` is the gauges' noise over their rms, and `spare_random` a stream for other noise.
+    `forces` are the waves' on the held device. `echo` fills, as samples are read, with the force of
+    the radiated waves that a flume's end sends back.
     """
 
     def __init__(
@@ -27,10 +29,13 @@ class Readings:
         seed: Seed,
     ) -> None:
         array, self._radiation, self._dofs = sensors.gauges, None, len(wec.pto)
-        if device.device_waves and len(array):
-            own = OwnWaves(wec, array.sensors, at=device.at, water=array.water)
-            array = array.with_(positions=own.sensors)
-            self._radiation = Stepper(own.radiation(array.dt))
+        self.forces = tuple(map(array.with_echo, wec.excitation(device.at)))
+        self.echo = np.zeros((self._dofs, waves.samples + 1))
+        if device.device_waves and (len(array) or array.flume):
+            own = OwnWaves(wec, array.sensors, at=device.at, water=array.water, flume=array.flume)
+            array, self.forces = array.with_(positions=own.sensors), own.forces
+            if (radiation := own.radiation(array.dt)).noutputs:
+                self._radiation = Stepper(radiation)
         self._gauges = array.measure(waves, noise=sensors.noise, seed=seed)
         noise = check_noise(array, sensors.noise)
         self.noise_share = float(noise.mean() / (self._gauges.std() or 1)) if noise.size else 0.0
@@ -48,5 +53,17 @@ class Readings:
         """Return the readings at the next `sample`, given the true [position..., velocity...]."""
         gauges = self._gauges[:, sample]
         if self._radiation is not None:
-            gauges = gauges + self._radiation.step(motion[: self._dofs])
+            radiated, echo = np.split(self._radiation.step(motion[: self._dofs]), [len(gauges)])
+            gauges = gauges + radiated
+            if echo.size:
+                self.echo[:, sample + 1] = echo[self._dofs :]
         return np.concatenate([gauges, motion + self._motion_errors[sample]])
+
+    def with_echo(self, sample: int, inputs: Array) -> Array:
+        """Return the plant's `inputs`, (times, inputs), after `sample`, with `echo` added."""
+        now, then = ends = self.echo[:, sample : sample + 2].T
+        if not ends.any():
+            return inputs
+        inputs = inputs.copy()
+        inputs[:, : self._dofs] += np.linspace(now, then, len(inputs))
+        return inputs

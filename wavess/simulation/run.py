@@ -40,10 +40,10 @@ def run_loop(scenario: Any, duration: float | None, settle: float, seed: Seed) -
     steps = count_steps(scenario.sea, duration, settle, dt)
     VALUES.check(steps * dynamics.dofs * 4 * SUBSTEPS, "the run", "Shorten the duration.")
 
-    waves = true_waves(scenario.sea, scenario.places, array.water, dt, steps, seed)
+    waves = array.in_flume(true_waves(scenario.sea, scenario.places, array.water, dt, steps, seed))
     readings = Readings(scenario.sensors, waves, wec, device, seed)
     reach = stride * (horizon_of(controller) or 0)  # the waves run on past the record
-    forces = device.inputs(wec, array.water)
+    forces = [*readings.forces, *device.inputs(wec, array.water)[dynamics.dofs :]]
     fine = np.array([waves.response(f, SUBSTEPS, samples=steps + 1 + reach) for f in forces])
     future, plant = fine[: dynamics.dofs, ::SUBSTEPS][:, : steps + reach], scenario.true_plant()
     f_exc = future[:, :steps].copy()
@@ -63,6 +63,7 @@ def run_loop(scenario: Any, duration: float | None, settle: float, seed: Seed) -
     )
     trace = _step_through(whole, plant, fine, readings, steps, watch)
 
+    f_exc += readings.echo[:, :steps]
     time, outcomes = waves.time, mapping_of(controller, "outcomes")
     first = int(np.argmax(time >= settle))
     position, velocity = np.split(trace.motion[:, :-1], 2)
@@ -122,6 +123,7 @@ def _step_through(
             if whole.forecast.size:
                 told[k] = whole.forecast[:, 0]
             within_step = waves[:, k * SUBSTEPS : (k + 1) * SUBSTEPS + 1].T
+            within_step = readings.with_echo(k, within_step)
             motion[k + 1], applied, powers[k] = plant.advance(k * plant.dt, within_step, command)
             forces[k] = applied
             watch(motion[: k + 2], powers[: k + 1])

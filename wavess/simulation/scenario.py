@@ -182,6 +182,9 @@ class Scenario(Value):
                 "device_waves": self.device.device_waves,
                 "state": uses_state_of(controller, wec),
             }
+        elif preview.method == "kalman" and self.device.device_waves and self.sensors.array.flume:
+            # A body across a flume sends most of the wave back: no filter can do without that.
+            wec, options["device_waves"] = model_of(controller, wec), True
         return Design(preview.predictor, wec, self.sensors.gauges, stride * horizon, options)
 
     @cached_property

@@ -92,7 +92,13 @@ class ForceGain:
         place = Point(x, y) if y or isinstance(origin, Point) else x
         ahead, back = (partial(self, heading=heading) for heading in HEADINGS.values())
         return Response(
-            place, name="f_exc", progressive=ahead, regressive=back, directional=self, unit=unit
+            place,
+            name="f_exc",
+            progressive=ahead,
+            regressive=back,
+            directional=self,
+            unit=unit,
+            error=self.error,
         )
 
     def _check(self, term: _Term, heading: Array) -> None:

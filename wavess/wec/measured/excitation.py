@@ -82,7 +82,7 @@ class Excitation:
             object.__setattr__(self, name, value)
 
     def with_(self, **changes: Any) -> Self:
-        """Return a copy with other values of these fields."""
+        """Return a copy with the `changes`, which are arguments of `Excitation`."""
         return replace(self, **changes)
 
     def joined(self, *others: Excitation) -> Self:

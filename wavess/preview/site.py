@@ -1,0 +1,131 @@
+"""What a preview is designed for: the gauges, the sea, and the device among them."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from wavess._checks import shown, warn
+from wavess._types import Array
+from wavess.prediction.array import GaugeArray
+from wavess.prediction.kalman.model import KalmanModel
+from wavess.waves.flume import Flume
+from wavess.waves.places import Place
+from wavess.waves.propagation import Propagation
+from wavess.waves.response import PROGRESSIVE, REGRESSIVE, Response
+from wavess.waves.seas.sea import Sea
+from wavess.waves.seas.spectra import Spectrum
+from wavess.wec.device import Wec
+from wavess.wec.own_waves import OwnWaves
+
+DeviceWaves: TypeAlias = bool | Literal["held"]
+
+_STRONG_ECHO = 0.3  # more than a beach sends back
+
+
+class Site(NamedTuple):
+    """The gauges, each with its `noise`, and the waves that a filter is designed for."""
+
+    array: GaugeArray
+    sea: Sea
+    noise: Array
+    propagation: Propagation | None = None
+    follow_to: float | None = None
+
+
+class Moored(NamedTuple):
+    """A site with a device held in it, the wave forces on that, and its own waves if they count."""
+
+    site: Site
+    forces: tuple[Response, ...]
+    own: OwnWaves | None
+
+
+def check_device_waves(value: object) -> DeviceWaves:
+    """Return True, False or "held"."""
+    if isinstance(value, str) and value == "held":
+        return "held"
+    if isinstance(value, str) or value not in (True, False, None):
+        raise ValueError(f'device_waves must be True, False or "held", not {shown(value)}.')
+    return bool(value)
+
+
+def with_device(wec: Wec, site: Site, at: Place, device_waves: DeviceWaves) -> Moored:
+    """Return the site with the device standing `at`."""
+    array = site.array
+    if not device_waves or (array.flume is None and not len(array)):
+        return Moored(site, tuple(map(array.with_echo, wec.excitation(at))), None)
+    own = OwnWaves(wec, array.sensors, at=at, water=array.water, flume=array.flume)
+    gauges, forces, sea = own.sensors, own.forces, site.sea
+    if array.flume is not None and len(array) and sea.on_line and len(sea.spectra) == 1:
+        ((way, spectrum),) = sea.spectra.items()
+        echo, x = own.echo(way), forces[0].place.x
+        gauges = tuple(
+            replace(plain, echo=echo) if way * (x - plain.place.x) > 0 else gauge.part(way)
+            for plain, gauge in zip(array.sensors, gauges, strict=True)
+        )
+        # The body's echo is known no better than its forces. What it has beyond that is one more
+        # sea, which leaves the body and so does not push it.
+        if error := wec.force_error.max():
+            unknown = Spectrum(spectrum.omega, error**2 * spectrum.density)
+            sea = Sea(spectrum, unknown) if way == PROGRESSIVE else Sea(unknown, spectrum)
+            forces = tuple(each.part(way) for each in forces)
+    return Moored(site._replace(array=array.with_(positions=gauges), sea=sea), forces, own)
+
+
+def site_of(model: KalmanModel) -> Site:
+    """Return what a model was designed for, with the noise of gauges that read true."""
+    levels = model.noise / np.abs(model.gains)
+    return Site(model.array, model.sea, levels, model.propagation, model.follow_to)
+
+
+def without_fitted_echo(model: KalmanModel, flume: Flume | None, x: float) -> Site:
+    """Return a model's site less the echo that it fitted, for a device at `x` that sends its own.
+
+    Gauges that all stand up-wave of a body across the flume see no wave from behind it.
+    """
+    site, found = site_of(model), _fitted_echo(model)
+    flume = flume or model.array.flume
+    if found is not None and flume is found:
+        flume = Flume(width=found.width)
+    site = site._replace(array=model.array.with_(flume=flume))
+    if flume is None or (way := _way_to(x, model)) is None:
+        return site
+    spectrum = model.sea.spectra[way]
+    return site._replace(sea=Sea(spectrum) if way == PROGRESSIVE else Sea(None, spectrum))
+
+
+def is_the_reflector(model: object, x: float) -> bool:
+    """Return whether a device at `x` is what sent back the echo that `model` fitted.
+
+    If it may be, there is a warning.
+    """
+    if not isinstance(model, KalmanModel) or (way := _way_to(x, model)) is None:
+        return False
+    found, spectra = _fitted_echo(model), model.sea.spectra
+    if found is not None and found.end is not None and way * (x - found.end) >= 0:
+        return True
+    size = spectra[-way].hs / spectra[way].hs if -way in spectra else 0.0
+    if found is not None:
+        size = np.hypot(size, abs(found.coefficient(model.sea.median_frequency)))
+    if size > _STRONG_ECHO:
+        warn(
+            f"waves come back to the gauges with {size:.0%} of the incident height, and are taken "
+            "to reach the device from behind. If it sent them itself, give the array its Flume, "
+            'and device_waves="held", or True if the device was free to move.'
+        )
+    return False
+
+
+def _fitted_echo(model: KalmanModel) -> Flume | None:
+    return getattr(model.fit, "echo", None)
+
+
+def _way_to(x: float, model: KalmanModel) -> int | None:
+    """Return the direction of fitted waves that pass all of the gauges on their way to `x`."""
+    low, high = model.array.span
+    way = PROGRESSIVE if high < x else REGRESSIVE if low > x else None
+    is_fitted = model.fit is not None and model.sea.on_line
+    return way if is_fitted and way in model.sea.spectra else None

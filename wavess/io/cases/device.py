@@ -13,6 +13,7 @@ from wavess.controllers.latching import Latching
 from wavess.controllers.linear import Damper, FeedForward, Reactive
 from wavess.controllers.mpc.controller import MPC
 from wavess.controllers.protocol import Controller
+from wavess.io.cases.measured import has_dynamics, identified, measured_files, read_excitation
 from wavess.io.cases.schema import beside, naming, pick
 from wavess.io.hydro.read import read_hydro
 from wavess.io.hydro.sphere import sphere_hydro
@@ -21,8 +22,10 @@ from wavess.waves.seas.sea_state import SeaState
 from wavess.wec.device import Wec
 from wavess.wec.dofs import body_of
 from wavess.wec.hydro import Hydro
+from wavess.wec.measured.excitation import Excitation
 from wavess.wec.plant.linkage import Linkage
 from wavess.wec.plant.parts import Buoyancy, Drag
+from wavess.wec.tables import square_matrix
 
 SHIPPED_SPHERE = "wavess:sphere"
 PTO_KEYS = ("efficiency", "actuator", "delay")
@@ -44,6 +47,56 @@ _COMPANIONS = {
 
 def read_device(path: Path, table: dict[str, Any], site: dict[str, Any]) -> tuple[Wec, list[Path]]:
     """Return the true device, and the files that it was read from."""
+    measured = table.get("measured", {})
+    hydro, files = _read_hydro(path, table, site) if "hydro" in table else (None, [])
+    with naming(path, "wec"):
+        water = pick(site, "depth") | pick(table, "rho", "axisymmetric")
+        excitation = read_excitation(path, measured, **water)
+        if has_dynamics(measured):
+            wec = _measured_device(path, hydro, table, excitation)
+        elif hydro is None:
+            raise ValueError(
+                "hydro is missing. Give it, or measured.impedance or measured.records."
+            )
+        else:
+            wec = _device(hydro, table)
+            wec = wec if excitation is None else wec.with_(excitation=excitation)
+        check_motion_noise(table.get("motion_noise", (0, 0)), len(wec.mass))
+        if "force_error" in table:
+            wec = wec.with_(force_error=table["force_error"])
+    return wec, [*files, *measured_files(path, measured).values()]
+
+
+def read_controller(
+    path: Path, tables: dict[str, dict], wec: Wec, sea: SeaState | None
+) -> Controller:
+    """Return the controller, designed for the true device or for its own model of it."""
+    given = pick(tables["wec"], "efficiency") | {"dt": tables["site"]["dt"]} | tables["controller"]
+    kind, model, per_device = (given.pop(key, None) for key in ("kind", "model", "per_device"))
+    make = _CONTROLLERS[kind]
+    accepted = inspect.signature(make).parameters
+    for key in given:
+        if key not in {*accepted, *PTO_KEYS}:
+            warn(f"{path}: controller.{key} is not used by kind = {kind!r}.")
+    if model:
+        with naming(path, "controller.model"):
+            wec = _model(wec, tables["wec"], model)
+    with naming(path, "controller"):
+        if "horizon" in accepted:
+            given["horizon"] = _in_steps(given.get("horizon"), given["dt"], kind)
+        if "force_noise" in given:
+            given |= pick(tables["wec"], "motion_noise")
+        options = pick(given | {"sea": sea}, *accepted)
+        if not per_device:
+            return make(wec, **options)
+        return Decentralised(
+            wec, [make(_alone(wec, *each), **options) for each in find_devices(wec)]
+        )
+
+
+def _read_hydro(
+    path: Path, table: dict[str, Any], site: dict[str, Any]
+) -> tuple[Hydro, list[Path]]:
     reading = pick(table, "rho", "heading", "time_sign", "length_scale", "first_column")
     with naming(path, "wec.hydro"):
         if table["hydro"] == SHIPPED_SPHERE:
@@ -65,47 +118,46 @@ def read_device(path: Path, table: dict[str, Any], site: dict[str, Any]) -> tupl
             f"{path}: all of {', '.join(hydro.dofs)} are free to move, each with a PTO of its own. "
             "Choose with wec.dofs and wec.pto."
         )
-    hydro = _joined(path, hydro, table)
-    with naming(path, "wec"):
-        check_motion_noise(table.get("motion_noise", (0, 0)), len(hydro.dofs))
-        return _device(hydro, table), files
-
-
-def read_controller(
-    path: Path, tables: dict[str, dict], wec: Wec, sea: SeaState | None
-) -> Controller:
-    """Return the controller, designed for the true device or for its own model of it."""
-    given = pick(tables["wec"], "efficiency") | {"dt": tables["site"]["dt"]} | tables["controller"]
-    kind, model, per_device = (given.pop(key, None) for key in ("kind", "model", "per_device"))
-    make = _CONTROLLERS[kind]
-    accepted = inspect.signature(make).parameters
-    for key in given:
-        if key not in {*accepted, *PTO_KEYS}:
-            warn(f"{path}: controller.{key} is not used by kind = {kind!r}.")
-    if model:
-        with naming(path, "controller.model"):
-            wec = _device(wec.hydro, tables["wec"] | model)
-    with naming(path, "controller"):
-        if "horizon" in accepted:
-            given["horizon"] = _in_steps(given.get("horizon"), given["dt"], kind)
-        if "force_noise" in given:
-            given |= pick(tables["wec"], "motion_noise")
-        options = pick(given | {"sea": sea}, *accepted)
-        if not per_device:
-            return make(wec, **options)
-        return Decentralised(
-            wec, [make(_alone(wec, *each), **options) for each in find_devices(wec)]
-        )
+    return _joined(path, hydro, table), files
 
 
 def _device(hydro: Hydro, table: dict[str, Any]) -> Wec:
-    options = pick(table, *_MECHANICS)
+    return Wec(hydro, **pick(table, *_MECHANICS) | _parts(table))
+
+
+def _parts(table: dict[str, Any]) -> dict[str, Any]:
+    """Return the arguments ``pto`` and ``nonlinear`` of a device."""
+    options = pick(table, "pto")
     if "linkage" in table:
         if "pto" in table or len(hinges := table.get("hinge", [])) != 1:
             raise ValueError("a linkage is the PTO of one hinged body. Give one hinge, and no pto.")
         options["pto"] = Linkage(hinges[0]["at"], **table["linkage"], **pick(hinges[0], "axis"))
     parts = [dict(each) for each in table.get("nonlinear", [])]
-    return Wec(hydro, nonlinear=[_PARTS[each.pop("kind")](**each) for each in parts], **options)
+    return options | {"nonlinear": [_PARTS[each.pop("kind")](**each) for each in parts]}
+
+
+def _measured_device(
+    path: Path, hydro: Hydro | None, table: dict[str, Any], excitation: Excitation | None
+) -> Wec:
+    if hydro is None and excitation is None:
+        raise ValueError("a run needs the wave force. Give measured.excitation, or hydro.")
+    of_coefficients = () if hydro else ("heading", "time_sign", "hinge", "constrain", "names")
+    for key in pick(table, "damping", "mooring", "exclude", *of_coefficients):
+        raise ValueError(f"{key} has no place beside a measurement of the whole device. Remove it.")
+    options = pick(table, "mass", "stiffness") | _parts(table)
+    if hydro is None:
+        options |= pick(table, "dofs")
+    return identified(path, table["measured"], hydro=hydro, excitation=excitation, **options)
+
+
+def _model(wec: Wec, table: dict[str, Any], model: dict[str, Any]) -> Wec:
+    """Return the controller's model: the true device with other mechanics, and the same force."""
+    if "measured" not in table and "force_error" not in table:
+        return _device(wec.hydro, table | model)
+    n = len(wec.mass)
+    old, new = (square_matrix("mooring", t.get("mooring", 0), n) for t in (table, table | model))
+    spring = square_matrix("stiffness", model.get("stiffness", wec.stiffness - old), n) + new
+    return wec.with_(stiffness=spring, **pick(model, "mass", "damping"), **_parts(table | model))
 
 
 def _joined(path: Path, hydro: Hydro, table: dict[str, Any]) -> Hydro:
@@ -132,6 +184,8 @@ def _joined(path: Path, hydro: Hydro, table: dict[str, Any]) -> Hydro:
 
 def _alone(farm: Wec, dofs: np.ndarray, ptos: np.ndarray) -> Wec:
     """Return one device of a farm, as it would move with the others held still."""
+    if farm.fit is not None:
+        raise ValueError("per_device needs coefficients: a measured impedance is one device's.")
     own = {name: getattr(farm, name)[np.ix_(dofs, dofs)] for name in _MECHANICS[:3]}
     if farm.nonlinear:
         warn("controller.per_device plans for linear devices, without wec.nonlinear.")

@@ -11,7 +11,7 @@ from importlib.metadata import version
 import matplotlib
 
 from wavess._checks import WavessWarning
-from wavess.cli import demo, layout, loop, predict
+from wavess.cli import demo, export, layout, loop, predict
 
 # Each module has `add_arguments(parser)` and `run(args)`.
 _COMMANDS = {
@@ -19,6 +19,7 @@ _COMMANDS = {
     "predict": (predict, "split gauge records and predict the wave at one place"),
     "layout": (layout, "blind frequencies, expected error, and where to add a gauge"),
     "loop": (loop, "simulate a controlled WEC among wave gauges"),
+    "export": (export, "write a case's controller as C, an FMU, a MAT-file or a block file"),
 }
 
 

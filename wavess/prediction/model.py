@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple, Protocol, Self
 
@@ -15,6 +14,7 @@ from wavess._checks import check_horizon, choice, whole
 from wavess._limits import VALUES
 from wavess._types import Array, ComplexArray
 from wavess.lti.blocks import Matrices, block
+from wavess.lti.blocks import PredictionMatrices as PredictionMatrices
 from wavess.lti.frequency import frequency_response
 from wavess.lti.running.multirate import Multirate
 from wavess.prediction.array import GaugeArray, check_array, check_records, check_water_of
@@ -63,27 +63,6 @@ class Compressed(NamedTuple):
     def exact(cls, parts: Matrices) -> "Compressed":
         """Return a system that is small enough as it is."""
         return cls(parts, 0.0, partial(frequency_response, parts), len(parts.A))
-
-
-@dataclass(frozen=True, eq=False)
-class PredictionMatrices:
-    """The forecast as ``from_state @ x[k] + from_gauges @ gauges[k]``, for an MPC.
-
-    Attributes
-    ----------
-    from_state, from_gauges : ndarray
-        One row per output of ``combined(horizon)``.
-    state_from_state, state_from_gauges : ndarray
-        The update ``x[k+1] = state_from_state @ x[k] + state_from_gauges @ gauges[k]``.
-    error_covariance : ndarray or None
-        Of the outputs' errors, for chance constraints. Only the Kalman model knows it.
-    """
-
-    from_state: Array
-    from_gauges: Array
-    state_from_state: Array
-    state_from_gauges: Array
-    error_covariance: Array | None
 
 
 class WaveModel(ABC):

@@ -73,7 +73,7 @@ class Flume:
         return self.reflection != 0
 
     def with_(self, **changes: Any) -> Self:
-        """Return a copy with other values of these fields."""
+        """Return a copy with these `changes` to its fields."""
         return replace(self, **changes)
 
     def coefficient(self, omega: ArrayLike) -> ComplexArray:

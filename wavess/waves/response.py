@@ -124,7 +124,7 @@ class Response:
         return direct + self.echo_phasor(omega, heading) * np.exp(-1j * lag)
 
     def echo_phasor(self, omega: ArrayLike, heading: ArrayLike) -> ComplexArray:
-        """Return the echo's part of G, per metre of the incident wave at `image`."""
+        """Return the echo's part of G at `omega` and `heading`, per metre of wave at `image`."""
         omega, heading = np.asarray(omega, dtype=float), np.asarray(heading, dtype=float)
         if self.echo is not None:
             meets = is_progressive(heading) == (self.echo.incident == PROGRESSIVE)
@@ -134,7 +134,7 @@ class Response:
         return np.zeros(np.broadcast_shapes(omega.shape, heading.shape), complex)
 
     def direct_phasor(self, omega: ArrayLike, heading: ArrayLike) -> ComplexArray:
-        """Return G without the echo."""
+        """Return G at `omega` and `heading` without the echo."""
         omega, heading = np.asarray(omega, dtype=float), np.asarray(heading, dtype=float)
         shape = np.broadcast_shapes(omega.shape, heading.shape)
         forward = is_progressive(heading)

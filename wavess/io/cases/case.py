@@ -19,6 +19,7 @@ from wavess.preview.design import DESIGNS, MODELS
 from wavess.preview.settings import WITH_MOTION, PreviewDesign
 from wavess.simulation.result import LoopResult
 from wavess.simulation.scenario import SETTINGS, Scenario
+from wavess.waves.flume import Flume
 from wavess.waves.sensors import horizontal_velocity, pressure
 from wavess.waves.true_sea import TrueSea, count_steps, stated_sea
 from wavess.wec.device import Wec
@@ -103,10 +104,14 @@ def read_case(path: FilePath) -> Case:
     with naming(path, "predictor"):
         PreviewDesign(**pick(options, *PreviewDesign.names()))
     blocks = _saved_block(path, tables["predictor"], options)
+    site = dict(tables["site"])
+    if "flume" in site:
+        with naming(path, "site.flume"):
+            site["flume"] = Flume(**site["flume"])
     with naming(path, "gauges.positions"):
         water = pick(tables["site"], "depth", "gravity")
         sensors = [_sensor(each, water) for each in tables["gauges"]["positions"]]
-        array = GaugeArray(sensors, **tables["site"])
+        array = GaugeArray(sensors, **site)
     with naming(path, "gauges.noise"):
         check_noise(array, options["noise"])
     sea, sea_files = read_sea(path, tables["sea"], array.dt)

@@ -56,7 +56,7 @@ def read_device(path: Path, table: dict[str, Any], site: dict[str, Any]) -> tupl
             wec = _measured_device(path, hydro, table, excitation)
         elif hydro is None:
             raise ValueError(
-                "hydro is missing. Give it, or measured.impedance or measured.records."
+                "wec.hydro is missing. Give it, or measured.impedance or measured.records."
             )
         else:
             wec = _device(hydro, table)

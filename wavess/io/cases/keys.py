@@ -101,6 +101,16 @@ _HINGE = Table(
     },
 )
 _FLUME = Table(optional={"width": positive, "end": number, "reflection": number})
+_MEASURED = Table(
+    optional={
+        **dict.fromkeys(["impedance", "records", "excitation"], text),
+        **dict.fromkeys(["force", "position"], entries(_name_or_number)),
+        "time": _name_or_number,
+        "rate": positive,
+        "delay": number,
+        "resonators": whole,
+    }
+)
 _LINKAGE = Table(dict.fromkeys(["anchor", "attachment"], each(number)))
 _PART = variant(
     "kind",
@@ -137,8 +147,10 @@ CASE = Table(
             }
         ),
         "wec": Table(
-            {"hydro": text},
-            {
+            optional={
+                "hydro": text,
+                "measured": _MEASURED,
+                "force_error": non_negative,
                 **dict.fromkeys(["rho", "length_scale"], positive),
                 **dict.fromkeys(["heading", "time_sign"], number),
                 **dict.fromkeys(["pto", "constrain"], each(number)),

@@ -2,6 +2,7 @@
 
 import h5py
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from scipy.io import savemat
@@ -138,6 +139,13 @@ def test_flags_are_followed_by_their_meanings_and_are_no_gauges(source, normal, 
         spread=("time", np.full(120, 0.01), {"units": "m"}),
     )
     assert missing(dataset) == [[20, 21]]
+
+
+def test_flags_may_be_characters_and_dates_may_have_a_time_zone():
+    codes = {"flag_values": "1 4", "flag_meanings": "good bad"}
+    flags = ("time", with_values(["1"] * 120, "S1", _8="4", _9=" "), codes)
+    time = pd.date_range("2021-06-01", periods=120, freq="500ms", tz="Europe/Oslo")
+    assert missing(xr.Dataset({"z": ("time", wave(TIME)), "z_qc": flags}, {"time": time})) == [[8]]
 
 
 def test_each_station_has_its_own_flags(source):

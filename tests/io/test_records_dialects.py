@@ -115,6 +115,12 @@ def test_a_row_for_each_point_at_each_time_gives_a_gauge_each(read):
         read("time\tx\teta", *np.delete(STACKED, 2001, axis=1))
 
 
+def test_points_are_told_apart_while_the_water_is_still(read):
+    time, x, level = STACKED
+    records = read("time\tx\tdepth [V]\teta", time, x, time % 1, level * np.clip(time - 40, 0, 1))
+    np.testing.assert_allclose(records.elevation, waves(TIME) * np.clip(TIME - 40, 0, 1), atol=1e-6)
+
+
 def test_swashs_place_of_a_single_point_is_no_gauge(read):
     header = swash(["Tsec", "Xp", "Watlev"], ["[sec]", "[m]", "[m]"])
     records = read(header, TIME, 0 * TIME + 10, waves(TIME)[0], form="%14.6f", delimiter=" ")

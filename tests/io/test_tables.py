@@ -1,6 +1,7 @@
 import csv
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from wavess.io.tables import write_table
@@ -30,3 +31,10 @@ def test_ragged_columns_leave_no_file(tmp_path, columns):
     with pytest.raises(ValueError, match="one length"):
         write_table(tmp_path / "out.csv", columns)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_frame_is_written_with_its_named_index(tmp_path):
+    frame = pd.DataFrame({"method": ["h2", "h2"], "order": [4, 8], "error": [0.5, 0.25]})
+    for each in (frame, frame.set_index(["method", "order"])):
+        write_table(tmp_path / "study.csv", each)
+        assert (tmp_path / "study.csv").read_text() == "method,order,error\nh2,4,0.5\nh2,8,0.25\n"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from itertools import chain
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,8 +28,12 @@ def write_table(path: FilePath, columns: Mapping[str, ArrayLike]) -> None:
     path : str or path
         The file to write.
     columns : mapping of str to array_like
-        One-dimensional columns of numbers or text, all of one length.
+        One-dimensional columns of numbers or text, all of one length. A DataFrame, such as a
+        result's ``table()``, will do; its named index levels come first.
     """
+    if hasattr(columns, "reset_index"):
+        frame: Any = columns
+        columns = dict(frame.reset_index(drop=not any(frame.index.names)).items())
     arrays = [_as_column(values) for values in columns.values()]
     shapes = {array.shape for array in arrays}
     if len(shapes) != 1 or arrays[0].ndim != 1:

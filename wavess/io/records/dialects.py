@@ -47,7 +47,7 @@ def _labview(table: Table) -> Table:
         return table
     whole_rate = 1 / max(round(1 / step), 1)
     step = whole_rate if round(whole_rate, 6) == step else step
-    return _with_times(table, 0, lambda empty: step * np.arange(len(empty)))
+    return _with_times(table, 0, lambda empty: step * np.arange(len(empty), dtype=float))
 
 
 def _openfoam(table: Table) -> Table:
@@ -85,23 +85,25 @@ def _unstacked(table: Table) -> Table:
     if time is None or not 2 <= count <= GAUGES.most or len(times) < 4 * count:
         return table
 
-    def stacked(values: Array) -> Array:
+    def stacked(values: np.ndarray) -> np.ndarray:
         return values[: len(values) // count * count].reshape(-1, count)
 
     if np.ptp(stacked(times), axis=1).any():
         return table
-    others = {i: c for i, c in enumerate(table.columns) if i != time and c.kind is Kind.NUMBER}
-    moving = {i: c for i, c in others.items() if np.ptp(stacked(c.preview), axis=0).any()}
-    # Times that are only rounded repeat too, but then each row follows on from the last.
-    told = "SWASH" in table.preamble or any(
-        c.heading.name and _PLACE.fullmatch(fold(c.heading.name)) and np.ptp(c.preview)
+    others = {i: c for i, c in enumerate(table.columns) if i != time}
+    moving = {i: c for i, c in others.items() if _moves(stacked(c.preview))}
+    places = [
+        i
         for i, c in others.items()
-        if i not in moving
-    )
+        if i not in moving and c.heading.name and _PLACE.fullmatch(fold(c.heading.name))
+    ]
+    # Times that are only rounded repeat too, but then each row follows on from the last.
+    told = "SWASH" in table.preamble or any(_moves(others[i].preview) for i in places)
     if not told and not any(_interleaved(c.preview, count) for c in moving.values()):
         return table
 
-    parts = [(time, 0), *((i, point) for i in moving or others for point in range(count))]
+    kept = [i for i, c in others.items() if i in moving or (c.heading.name and i not in places)]
+    parts = [(time, 0), *((i, point) for i in kept for point in range(count))]
     columns = []
     for index, point in parts:
         column = table.columns[index]
@@ -129,6 +131,10 @@ def _unstacked(table: Table) -> Table:
     findings = [*table.findings, *[Finding("layout", table.place(time), message)] * (not told)]
     origin = replace(table.origin, numbered=False)
     return replace(table, origin=origin, columns=columns, load=load, findings=findings)
+
+
+def _moves(values: Array) -> bool:
+    return bool((values != values[:1]).any())
 
 
 def _interleaved(values: Array, count: int) -> bool:

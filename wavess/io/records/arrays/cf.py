@@ -42,8 +42,10 @@ def heading_of(name: Hashable, variables: Mapping[Hashable, Any], label: str) ->
 
 def decoded(name: Hashable, variables: Mapping[Hashable, Any]) -> Any:
     """Return a variable unpacked, with NaN where it is filled, out of range or flagged bad."""
+    if variables[name].dtype.kind not in "fiu":
+        return variables[name]
     variable = _unpacked(variables[name])
-    if variable.dtype.kind not in "fiu" or heading_of(name, variables, "").unit in SECONDS:
+    if heading_of(name, variables, "").unit in SECONDS:
         return variable
     bad = [flagged for meaning, flagged in _flagged(name, variables) if _BAD.search(meaning)]
     for invalid in [*_out_of_range(variable), *bad]:
@@ -59,13 +61,13 @@ def doubts(name: Hashable, variables: Mapping[Hashable, Any]) -> tuple[str, ...]
         if not (_BAD.search(meaning) or _HARMLESS.fullmatch(meaning))
         and (count := int(flagged.sum()))
     ]
-    unread = [
-        f"the quality flags {other!r} are not applied, since they "
-        + ("have no flag_meanings to match their codes." if other in variables else "are absent.")
-        for other in _ancillaries(variables[name])
-        if re.search(_FLAGS, other.lower())
-        and not (other in variables and _codes(variables[other]))
-    ]
+    unread = []
+    for other in _ancillaries(variables[name]):
+        flags = variables.get(other)
+        is_flag = re.search(_FLAGS, other.lower()) or "flag_values" in getattr(flags, "attrs", ())
+        if is_flag and (flags is None or not _codes(flags)):
+            why = "are absent" if flags is None else "have no flag_meanings for numeric codes"
+            unread.append(f"the quality flags {other!r} are not applied, since they {why}.")
     return (*kept, *unread)
 
 
@@ -94,8 +96,8 @@ def _out_of_range(variable: Any) -> Iterator[Any]:
     if "_FillValue" not in packing and stored.kind in "iu" and stored.itemsize > 1 and not unsigned:
         limits = np.iinfo(stored)
         yield counts(variable) == (limits.min + 1 if stored.kind == "i" else limits.max)
-    ends = _numbers(attrs.get("valid_range", []))
-    ends = list(ends) if ends.size == 2 else [attrs.get("valid_min"), attrs.get("valid_max")]
+    both = _numbers(attrs.get("valid_range", []))
+    ends = list(both) if both.size == 2 else [attrs.get("valid_min"), attrs.get("valid_max")]
     for end, sign in zip(ends, (-1, 1), strict=True):
         for limit in _numbers(end)[:1]:
             if stored.kind == "f":
@@ -141,6 +143,11 @@ def _flagged(name: Hashable, variables: Mapping[Hashable, Any]) -> Iterator[tupl
     for other, flags in variables.items():
         by_name = re.fullmatch(rf"{re.escape(str(name))}_({_FLAGS})", str(other), re.IGNORECASE)
         if (other in named or by_name) and set(flags.dims) <= set(variables[name].dims):
+            if flags.dtype.kind in "SUO":  # digits saved as characters
+                digits = np.char.strip(flags.values.astype(str))
+                flags = flags.copy(
+                    data=np.where(np.char.isdigit(digits), digits, "nan").astype(float)
+                )
             for meaning, mask, value in _codes(flags):
                 # Decoding has turned a code that is also the fill value into NaN.
                 codes = flags.fillna(flags.encoding.get("_FillValue", -1)).astype(float)

@@ -136,6 +136,8 @@ def _xarray_signals(data: Any, source: str) -> list[Signal]:
             for index, label in enumerate(labels):
                 own = heading(name, label if others[0] in array.coords else "")
                 signals.append(Signal(own, values.isel({others[0]: index})))
+        elif not isinstance(values.dtype, np.dtype):  # such as dates with a time zone
+            signals.append(Signal(own, _plain(values.to_index().to_series())))
         elif values.dtype == object and hasattr(values.values[0], "calendar"):  # cftime's dates
             signals.append(
                 Signal(replace(own, unit="s", dated=True), seconds_since_1970(values.values))

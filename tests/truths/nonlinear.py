@@ -53,7 +53,7 @@ def replay(wec, waves, drag, f_pto):
     return np.array(states)[:, 0]
 
 
-def best_forces(wec, waves, drag, efficiency, max_force, max_stroke, start=None):
+def best_plan(wec, waves, drag, efficiency, max_force, max_stroke, start=None):
     """Return the electrical energy, in J, and the PTO forces of the best plan for a whole record.
 
     L-BFGS climbs over the sum of the PTO's force and the nonlinear one, in which the motion is

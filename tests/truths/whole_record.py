@@ -28,11 +28,19 @@ def electrical_energy(absorbed, efficiency):
 
 def best_energy(wec, waves, efficiency, max_force, max_stroke, start=None):
     """Return the electrical energy, in J, and the peak stroke, in m, of the best forces found."""
+    force, stroke = best_forces(wec, waves, efficiency, max_force, max_stroke, start)
+    return electrical_energy(-force * np.diff(stroke), efficiency), np.abs(stroke).max()
+
+
+def best_forces(wec, waves, efficiency, max_force, max_stroke, start=None, units=(MEGA, 1.0)):
+    """Return those forces and their stroke; `units` are a typical force and stroke."""
+    (newtons, metres), lever = units, wec.pto.item()
+    max_stroke = max_stroke / metres
     dt, steps = waves.dt, waves.samples - 1
     fine = waves.response(wec.excitation()[0], 4)
     free = control.forced_response(wec.plant(), dt / 4 * np.arange(fine.size), [fine, 0 * fine])
-    free = np.asarray(free.outputs[0, ::4])
-    kick = np.outer([0, MEGA], np.eye(1, steps + 1))
+    free = np.asarray(free.outputs[0, ::4]) * lever / metres
+    kick = np.outer([0, newtons * lever / metres], np.eye(1, steps + 1))
     pulse = np.asarray(control.forced_response(wec.plant(dt), inputs=kick).outputs[0])
     mean, half = (1 / efficiency + efficiency) / 2, (1 / efficiency - efficiency) / 2
 
@@ -50,8 +58,8 @@ def best_energy(wec, waves, efficiency, max_force, max_stroke, start=None):
         gradient = slope * travel + signal.fftconvolve(pulse, per_stroke[::-1])[steps:0:-1]
         return mean * force @ travel + half * size.sum() + push @ push / 2, gradient
 
-    force = np.zeros(steps) if start is None else start[:steps] / MEGA
-    prices, most = np.zeros(steps + 1), max_force / MEGA
+    force = np.zeros(steps) if start is None else start[:steps] / newtons
+    prices, most = np.zeros(steps + 1), max_force / newtons
     for rounding in np.geomspace(1e-2 if start is None else 1e-3, 1e-5, 10):
         force = optimize.minimize(
             shortfall,
@@ -63,5 +71,4 @@ def best_energy(wec, waves, efficiency, max_force, max_stroke, start=None):
             options={"maxiter": 300},
         ).x
         prices = (prices + np.abs(stroke_of(force)) - max_stroke).clip(0)
-    stroke = stroke_of(force)
-    return MEGA * electrical_energy(-force * np.diff(stroke), efficiency), np.abs(stroke).max()
+    return newtons * force, metres * stroke_of(force)

@@ -10,6 +10,9 @@ from wavess.wec.plant.water import WaterEstimator
 # The cost's curvature per slope of a force. Drag's power bends three times as fast as its force
 # rises, and the iteration converges with over half of that. A spring's is per radian of a wave.
 _DRAG, _SPRING = 2.0, 0.5
+# The share of each new plan that is taken up. With all of it, heavy drag on a PTO at its force limit
+# makes the plans alternate.
+_RELAXATION = 0.3
 _SLACK = 1.5  # the factor by which the slopes may change before the Hessian follows them
 
 
@@ -30,7 +33,14 @@ class Linearisation:
     """
 
     def __init__(
-        self, wec: Wec, schedule: Schedule, motion: Array, preview: slice, energy: float
+        self,
+        wec: Wec,
+        schedule: Schedule,
+        motion: Array,
+        preview: slice,
+        energy: float,
+        *,
+        terminal_cost: bool,
     ) -> None:
         forces, steps = wec.nonlinear_forces, schedule.preview_steps
         assert forces is not None
@@ -45,6 +55,9 @@ class Linearisation:
         per_slope = [_DRAG if term.on_velocity else spring for term in forces.terms]
         self.curvature = np.outer(per_slope, spans) / energy
         self.hessians = on_plan.swapaxes(1, 2) @ (self.curvature[..., None] * on_plan)
+        # The terminal cost values a linear spring's energy; what buoyancy gave must be paid back.
+        self.stored = np.zeros(self.curvature.shape)
+        self.stored[:, -1] = [terminal_cost * (not t.on_velocity) / energy for t in forces.terms]
         self.shift = interpolation(steps + 1, steps).T
         self.price_shift = self.shift * spans / spans[:, None]
         self.reset()
@@ -72,20 +85,24 @@ class Linearisation:
         if any(new > _SLACK * old or old > _SLACK * new for new, old in pairs):
             self._follow_slopes(steepest)
         self._free = self.on_known @ known
-        self._pull = (self._price * slope).ravel() + self._weight * (self._free - motion.ravel())
+        gradient = self._price * slope + self.stored * force
+        self._pull = gradient.ravel() + self._weight * (self._free - motion.ravel())
         return self._hessian, self._pull @ self.on_plan
 
     def follow(self, plan: Array, prices: Array) -> None:
         """Move on to this plan; `prices` is the Lagrangian's other gradient in the preview."""
         planned, steps = self.on_plan @ plan, len(self.shift)
         prices = prices + (self._pull + self._weight * planned) @ self._on_preview
-        self._price = self.shapes.T @ prices.reshape(-1, steps) @ self.price_shift
-        self._motion = (self._free + planned).reshape(-1, steps) @ self.shift
+        price = self.shapes.T @ prices.reshape(-1, steps)
+        motion = (self._free + planned).reshape(-1, steps)
+        self._price = (self._price + _RELAXATION * (price - self._price)) @ self.price_shift
+        self._motion = (self._motion + _RELAXATION * (motion - self._motion)) @ self.shift
 
     def arrays(self) -> dict[str, Array]:
         """Return the constants of a step."""
         names = ["shapes", "on_plan", "on_known", "curvature", "hessians", "shift", "price_shift"]
-        found = {name: getattr(self, name) for name in names} | {"slack": np.array(_SLACK)}
+        found = {name: getattr(self, name) for name in [*names, "stored"]}
+        found |= {"slack": np.array(_SLACK), "relaxation": np.array(_RELAXATION)}
         found |= {"water_on_preview": self.water.on_preview, "water_on_past": self.water.on_past}
         for i, law in enumerate(self.laws):
             found |= {f"knots_{i}": law.knots, f"coefficients_{i}": law.coefficients}

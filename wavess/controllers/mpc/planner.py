@@ -115,7 +115,12 @@ class Planner:
             states, samples = matrices.cost.state.shape[1], matrices.cost.preview.shape[1]
             preview = slice(states, states + samples)
             self._linearisation = Linearisation(
-                nonlinear, schedule, rows(matrices.motion), preview, energy
+                nonlinear,
+                schedule,
+                rows(matrices.motion),
+                preview,
+                energy,
+                terminal_cost=value.any(),
             )
             # The Lagrangian's gradient in the preview, as rows on [plan, known, multipliers].
             terminal = 2 * final[:, size:][:, preview].T @ value @ final[:, size:] / energy

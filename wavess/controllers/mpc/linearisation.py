@@ -10,8 +10,8 @@ from wavess.wec.plant.water import WaterEstimator
 # The cost's curvature per slope of a force. Drag's power bends three times as fast as its force
 # rises, and the iteration converges with over half of that. A spring's is per radian of a wave.
 _DRAG, _SPRING = 2.0, 0.5
-# The share of each new plan that is taken up. With all of it, heavy drag on a PTO at its force limit
-# makes the plans alternate.
+# The share of each new plan that is taken up. With all of it, heavy drag on a PTO at its force
+# limit makes the plans alternate.
 _RELAXATION = 0.3
 _SLACK = 1.5  # the factor by which the slopes may change before the Hessian follows them
 

@@ -87,7 +87,7 @@ class Drag:
         less. By default the water counts as still.
     dof : str or int, optional
         The motion that it acts on; by default each degree of freedom. For a hinged body,
-        ``"heave"`` or ``"surge"`` is that of the point which the file's rotations turn about.
+        ``"heave"`` or ``"surge"`` is the hull's, at the level that the file's rotations turn about.
 
     Examples
     --------

@@ -30,6 +30,7 @@ def test_it_writes_c_whose_replay_of_the_case_passes(command):
     assert subprocess.check_output(["./replay"]).startswith(b"passed: 0 of 120")
 
 
+@pytest.mark.slow
 def test_a_block_file_holds_the_preview_and_says_so(command):
     Path("case.toml").write_text(CASE)
     assert "the preview, and the MPC's settings" in command("export case.toml -o a.npz --replay")[1]

@@ -108,23 +108,12 @@ def spoilt(step):
     return spoilt_step, statuses
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        "lossy",
-        "actuator, delay, rate and moves",
-        "own estimator, softened",
-        "slower than the gauges, no limits",
-        "drag and buoyancy",
-        "linkage",
-        "two PTOs",
-        "farm",
-        "reactive",
-        "feed-forward",
-        "latching",
-        "StateSpace",
-    ],
-)
+QUICK = ["actuator, delay, rate and moves", "own estimator, softened", "drag and buoyancy", "farm"]
+SLOW = ["slower than the gauges, no limits", "linkage", "two PTOs", "reactive", "feed-forward"]
+SLOW += ["latching", "StateSpace"]
+
+
+@pytest.mark.parametrize("name", QUICK + [pytest.param(x, marks=pytest.mark.slow) for x in SLOW])
 def test_c_closes_the_loop_as_python_does_through_bad_samples(build, tmp_path, name):
     scenario, whole = build(name)
     ws.export_c(tmp_path / "buoy.c", whole)
@@ -163,12 +152,14 @@ def test_two_fmus_side_by_side_close_the_loop(lossy, tmp_path):
     np.testing.assert_allclose(found.command, scenario.run(**LENGTH).command, atol=1.0)
 
 
+@pytest.mark.slow
 def test_the_replay_program_passes(lossy):
     folder = lossy[2].parent
     subprocess.run([compiler(), "buoy_replay.c", "buoy.c", "-o", "replay"], cwd=folder, check=True)
     assert subprocess.check_output([folder / "replay"]).startswith(b"passed: 0 of 160")
 
 
+@pytest.mark.slow
 def test_it_is_clean_under_the_sanitisers_with_hostile_inputs(lossy):
     _, _, source, samples = lossy
     hostile = [np.nan, 1e300, 9e8, -1e5, 1e-310, samples[:, -1:]]
@@ -208,6 +199,7 @@ def test_an_overflow_starts_both_again(sphere, tmp_path):
     assert [k for k, (_, status) in enumerate(steps[1]) if status] == [9, 19]
 
 
+@pytest.mark.slow
 def test_float_serves_a_simple_controller_and_is_refused_for_an_mpc(build, lossy, tmp_path):
     scenario, whole = build("feed-forward")
     ws.export_c(tmp_path / "buoy.c", whole, precision="float")

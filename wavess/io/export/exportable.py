@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 import control
 
 from wavess._checks import whole
+from wavess._limits import Limit
 from wavess.controllers.preview_controller import PreviewController
 from wavess.io.block_file import Design, as_saved
 from wavess.io.export.block import BlockExport
@@ -14,7 +15,7 @@ from wavess.io.export.whole import ControllerExport, describe
 
 Exportable: TypeAlias = control.StateSpace | Design | PreviewController
 
-_MOST_ITERATIONS = 30_000  # an int of 16 bits holds it
+_ITERATIONS = Limit(30_000, "iterations")  # any int holds it
 
 
 def as_export(
@@ -23,7 +24,8 @@ def as_export(
     """Return `system` ready to write, or say why it cannot be."""
     if isinstance(system, PreviewController):
         if max_iterations is not None:
-            max_iterations = min(whole("max_iterations", max_iterations, least=1), _MOST_ITERATIONS)
+            cap = whole("max_iterations", max_iterations, least=1)
+            _ITERATIONS.check(cap, "max_iterations", "Leave it out, for three for each constraint.")
         return ControllerExport(system, _plain(describe(system), parameters), max_iterations)
     if callable(getattr(system, "step", None)):
         raise ValueError(

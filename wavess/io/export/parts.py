@@ -46,7 +46,7 @@ class Parts:
         self._prefix, self.precision, self.max_iterations = prefix, precision, max_iterations
         self._names: dict[str, str] = {}
         self._counts: Counter[str] = Counter()
-        self._bytes = {f"{prefix}_real": np.dtype(self._float).itemsize, "int": 4, "long": 8}
+        self._bytes = {f"{prefix}_real": np.dtype(self._float).itemsize, "int": 4}
         self._constants: Counter[str] = Counter()
         self.structs: list[str] = []
         self.functions: list[str] = []

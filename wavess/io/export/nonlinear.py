@@ -13,18 +13,22 @@ def add_linearisation(parts: Parts, arrays: Arrays, start: int) -> str:
     (dofs, terms), steps = arrays["shapes"].shape, len(arrays["shift"])
     order = _step_by_step(terms, steps)
     on_plan, on_known = arrays["on_plan"][order], arrays["on_known"][order]
+    shapes = np.kron(arrays["shapes"], np.eye(steps))[:, order]
     constants = {
         "curvature": arrays["curvature"].ravel()[order],
+        "stored": arrays["stored"].ravel()[order],
         "slack": arrays["slack"],
+        "relaxation": arrays["relaxation"],
         "hessians": widened(np.vstack(list(arrays["hessians"]))),
         "motion": Signals(on_plan),
         "present": Matrix(on_known[:terms]),
-        "shapes": Matrix(np.kron(arrays["shapes"], np.eye(steps))[:, order]),
+        "shapes": Matrix(shapes),
+        "on_terms": Matrix(shapes.T),
         "on_plan": Matrix(on_plan),
         "on_known": Matrix(on_known),
         "pull_on_preview": Matrix(on_known[:, start : start + dofs * steps].T),
         "shift": Matrix(np.kron(arrays["shift"].T, np.eye(terms))),
-        "price_shift": Matrix(np.kron(arrays["shapes"], arrays["price_shift"]).T[order]),
+        "price_shift": Matrix(np.kron(arrays["price_shift"].T, np.eye(terms))),
     }
     sizes = {
         "SIZE": on_plan.shape[1],

@@ -84,7 +84,7 @@ def beside_osqp():
     qp = mpc._planner.qp
     with mock.patch.object(qp, "solve", wraps=qp.solve) as spy:
         ws.closed_loop(WEC, mpc, SEA, ARRAY, duration=400.0, predictor="perfect", seed=1)
-    problems = [call.args for call in spy.call_args_list]
+    problems = [call.args[:2] for call in spy.call_args_list]
     rows = sparse.csc_matrix(np.vstack([np.eye(len(qp.hessian)), qp.rows]))
     first_moves = {}
 

@@ -13,6 +13,7 @@ _DRAG, _SPRING = 2.0, 0.5
 # The share of each new plan that is taken up. With all of it, heavy drag on a PTO at its force
 # limit makes the plans alternate.
 _RELAXATION = 0.3
+_PREVIEW_ERROR = 0.01  # of the force's rms, for inferring the water from it
 _SLACK = 1.5  # the factor by which the slopes may change before the Hessian follows them
 
 
@@ -45,7 +46,7 @@ class Linearisation:
         forces, steps = wec.nonlinear_forces, schedule.preview_steps
         assert forces is not None
         self.laws, self.shapes, self.preview = [t.law for t in forces.terms], forces.shapes, preview
-        self.water = WaterEstimator(wec, schedule.dt, steps, steps)
+        self.water = WaterEstimator(wec, schedule.dt, steps, steps, _PREVIEW_ERROR)
         rows = np.einsum("tm,kmc->tkc", forces.rows, motion.reshape(len(steps), -1, len(motion.T)))
         on_plan, on_known = np.split(rows, [schedule.moves * wec.pto.shape[1]], axis=2)
         self.on_plan, self.on_known = np.vstack(list(on_plan)), np.vstack(list(on_known))

@@ -8,7 +8,6 @@ from wavess.waves.response import PROGRESSIVE
 from wavess.waves.water import Water
 from wavess.wec.device import Wec
 
-_PREVIEW_ERROR = 0.01  # of the force's rms; it bounds the gain where the force is weak
 _PAST = 12  # samples, over two periods of the highest frequency that the device feels
 _FREQUENCIES = 1000
 
@@ -20,9 +19,13 @@ class WaterEstimator:
     f_exc of each earlier call, latest first. It has the least squared error in a broad sea, and so
     needs no spectrum. Each term reads the force along its own motion, which turns with the waves'
     heading as its water does.
+
+    `error` is the preview's, over the force's rms. It bounds the gain where the force is weak.
     """
 
-    def __init__(self, wec: Wec, dt: float, steps: np.ndarray, wanted: np.ndarray) -> None:
+    def __init__(
+        self, wec: Wec, dt: float, steps: np.ndarray, wanted: np.ndarray, error: float
+    ) -> None:
         forces, hydro, top = wec.nonlinear_forces, wec.hydro, wec.radiation.band[1]
         assert forces is not None
         past = np.unique(np.ceil(np.arange(1, _PAST + 1) / _PAST * 4 * np.pi / top / dt)).astype(
@@ -40,7 +43,7 @@ class WaterEstimator:
         for shape, water in zip(forces.shapes.T, waters, strict=True):
             force = given * (shape @ gains)
             covariance = (force @ force.conj().T).real
-            covariance += _PREVIEW_ERROR**2 * (covariance[0, 0] or 1) * np.eye(len(given))
+            covariance += error**2 * (covariance[0, 0] or 1) * np.eye(len(given))
             cross = (force @ (sought * water.gain(omega, PROGRESSIVE)).conj().T).real
             ahead, behind = np.hsplit(
                 linalg.solve(covariance, cross, assume_a="pos").T, [len(steps)]

@@ -19,7 +19,7 @@ from wavess.wec.trust.screening import Screening, force_spikes
 
 Factor = Callable[[Array], ComplexArray]
 
-_SOLVER_ERROR = 0.15  # a panel method's force against a load cell; see validation/plants.md
+_SOLVER_ERROR = 0.15  # a panel method's force against a load cell; see validation/body-in-flume.md
 _NOISE = 1e-5  # of the largest force on any motion
 
 

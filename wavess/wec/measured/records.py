@@ -3,7 +3,7 @@ r"""The impedance that records of force and motion show, by the local polynomial
 The transforms of any stretch of a record obey :math:`F = D X + T`, where D is the force per unit of
 position and T comes from the motion at the two ends. Both are smooth in frequency, however lightly
 the device is damped. So in each narrow band they are fitted as polynomials, and the record need
-neither repeat nor start from rest (Pintelon and Schoukens, *System Identification*, 2012).
+neither repeat nor start from rest.
 """
 
 from __future__ import annotations

@@ -7,8 +7,6 @@ import numpy as np
 from scipy.signal import resample_poly
 
 import wavess as ws
-from wavess.preview.excitation_test import measure_excitation
-from wavess.waves.flume import Flume
 
 from benchmarks import public_data
 from truths.section import NTNU_BODY, NTNU_GAUGES, NTNU_WIDTH, ntnu_section
@@ -34,9 +32,9 @@ def main():
     warnings.simplefilter("ignore", ws.WavessWarning)
     folder = public_data("flume") / "ntnu"
     wec = ws.Wec(ntnu_section(folder / "section.csv")[0])
-    every = ws.GaugeArray(NTNU_GAUGES.values(), depth=1.0, dt=DT, flume=Flume(NTNU_WIDTH))
+    every = ws.GaugeArray(NTNU_GAUGES.values(), depth=1.0, dt=DT, flume=ws.Flume(NTNU_WIDTH))
     runs = {name: read_run(folder, name) for name in RUNS}
-    tests = {name: measure_excitation(every, *run, at=NTNU_BODY) for name, run in runs.items()}
+    tests = {name: ws.measure_excitation(every, *run, at=NTNU_BODY) for name, run in runs.items()}
     print(f"{'run':10} {'gauges':8} {'force':22} sway  heave | stated")
     for name, (gauges, loads) in runs.items():
         (other,) = set(RUNS) - {name}

@@ -6,19 +6,24 @@ import warnings
 import capytaine as cpt
 import numpy as np
 from scipy.interpolate import CubicSpline
-from truths.section import box_hydro
 
 import wavess as ws
+
 from benchmarks import public_data
+from truths.section import box_hydro
 
 SEEDS, ROWS = range(10), 91
 
 
 def impedance_of(hydro, mass, stiffness, friction):
     """Return Z as a function of frequency: a spline through the table, and no rational model."""
-    own = CubicSpline(hydro.omega, hydro.damping + 1j * hydro.omega[:, None, None] * hydro.added_mass)
+    own = CubicSpline(
+        hydro.omega, hydro.damping + 1j * hydro.omega[:, None, None] * hydro.added_mass
+    )
     mass, stiffness, friction = (np.diag(np.atleast_1d(x)) for x in (mass, stiffness, friction))
-    return lambda w: own(w) + friction + 1j * (w[:, None, None] * mass - stiffness / w[:, None, None])
+    return lambda w: (
+        own(w) + friction + 1j * (w[:, None, None] * mass - stiffness / w[:, None, None])
+    )
 
 
 def two_flaps():
@@ -74,7 +79,9 @@ def from_record(true, omega, noise, seed):
     lines = 2 * np.pi * np.fft.rfftfreq(8 * samples, dt)
     band = (lines > omega[0]) & (lines < omega[-1])
     force, position = np.zeros((2, lines.size, n), complex)
-    force[band] = normal(rng, (band.sum(), n)) * np.abs(true(omega).diagonal(0, 1, 2)).mean(0) ** 0.5
+    force[band] = (
+        normal(rng, (band.sum(), n)) * np.abs(true(omega).diagonal(0, 1, 2)).mean(0) ** 0.5
+    )
     stiffness = 1j * lines[band, None, None] * true(lines[band])
     position[band] = np.linalg.solve(stiffness, force[band, :, None])[..., 0]
     records = [np.fft.irfft(each.T)[:, :samples] for each in (force, position)]

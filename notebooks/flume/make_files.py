@@ -8,9 +8,10 @@ Both come from the box's velocity potential, and not from the relations that wav
 from pathlib import Path
 
 import numpy as np
-from truths.section import DEPTH, solve_box
 
 import wavess as ws
+
+from truths.section import DEPTH, solve_box
 
 HERE = Path(__file__).parent
 GAUGES, BOX, BEACH, REFLECTION = np.array([2.0, 2.3, 3.1]), 5.0, 8.0, 0.15

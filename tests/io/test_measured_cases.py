@@ -95,6 +95,7 @@ def test_the_site_may_be_a_flume(read):
         "omega,re,im\n1.5,2,-3\n2,,\n",
         '\ufeff# tank\r\n"omega (rad/s)";"Re Z";"Im Z"\r\n1,5;2,0;-3\r\n2;;\r\n;;\r\n',
         "omega real imag\n 1.5  2  -3\n2 nan nan",
+        "Run 7,,,\nimag,real,omega,remark,\n-3,2,1.5,good,\n,,2,lost,",
     ],
 )
 def test_a_table_as_it_is_saved(tmp_path, text):
@@ -106,12 +107,13 @@ def test_a_table_as_it_is_saved(tmp_path, text):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("1,2,3\n2,3,4", "Head the first column"),
+        ("1,2,3\n2,3,4", "no column of frequencies"),
         ("omega,magnitude,phase\n1,2,3", "a real and an imaginary"),
-        ("frequency [rad/s],re,im\n1,2,3", "Head the first column"),
+        ("frequency [rad/s],re,im\n1,2,3", "no column of frequencies"),
         ("omega,re,im\n1,2,3\n2,3", "line 3: 2 cells"),
         ("omega,re,im\n1,2,x", "line 2"),
-        ("", "holds no table"),
+        ("omega,re,im", "no rows"),
+        ("omega,re,im\n1,2,3\n#DIV/0!,2,3", "line 3"),
     ],
 )
 def test_a_table_that_could_be_misread_is_refused(tmp_path, text, message):

@@ -6,9 +6,7 @@ import numpy as np
 import pytest
 
 import wavess as ws
-from wavess.preview.excitation_test import measure_excitation
 from wavess.waves.cross_spectra import transfer
-from wavess.waves.flume import Flume
 
 from support import gains, shared_file
 from truths.section import (
@@ -53,7 +51,7 @@ def summed_bounces(omega, reflection, first):
 
 @pytest.mark.parametrize("reflection", [0.0, 0.7])
 def test_the_held_box_reflects_passes_and_feels_what_its_potential_does(box, reflection):
-    array = array_in(Flume(WIDTH, END, reflection), [2.0, 7.0])
+    array = array_in(ws.Flume(WIDTH, END, reflection), [2.0, 7.0])
     own = own_waves(box, array)
     got = transfer([*own.sensors, *own.forces], OMEGA, 0.0, array.water, origin=(AT, 0))
     for omega, (before, behind, force) in zip(OMEGA, got.T, strict=True):
@@ -67,7 +65,7 @@ def test_the_held_box_reflects_passes_and_feels_what_its_potential_does(box, ref
 
 
 def test_both_motions_radiate_what_the_potential_does_and_feel_its_echo(hydro):
-    wec, array = ws.Wec(hydro, mooring=[50, 0]), array_in(Flume(WIDTH, END, 0.5), [2.0])
+    wec, array = ws.Wec(hydro, mooring=[50, 0]), array_in(ws.Flume(WIDTH, END, 0.5), [2.0])
     block = own_waves(wec, array).radiation(0.1)
     assert block.output_labels[:3] == ["gauge[0]", "f_echo[0]", "f_echo[1]"]
     for omega, got in zip(OMEGA, gains(block, OMEGA * 0.1).transpose(2, 0, 1), strict=True):
@@ -80,7 +78,7 @@ def test_both_motions_radiate_what_the_potential_does_and_feel_its_echo(hydro):
 
 def test_the_ntnu_section_reflects_as_its_panel_method_says():
     hydro, R, T = ntnu_section(shared_file("data/flume/ntnu/section.csv"))
-    array = ws.GaugeArray([4.0, 10.0], depth=1.0, dt=0.1, flume=Flume(NTNU_WIDTH))
+    array = ws.GaugeArray([4.0, 10.0], depth=1.0, dt=0.1, flume=ws.Flume(NTNU_WIDTH))
     own = ws.OwnWaves(
         ws.Wec(hydro.select("heave")), array.sensors, at=7.0, water=array.water, flume=array.flume
     )
@@ -94,10 +92,10 @@ def test_the_ntnu_section_reflects_as_its_panel_method_says():
 @pytest.mark.parametrize(
     ("flume", "gauge", "message"),
     [
-        (Flume(4 * WIDTH), 2.0, "much narrower.*Left out are the waves that cross"),
-        (Flume(WIDTH / 2), 2.0, "times the power"),
-        (Flume(WIDTH), 4.6, "0.4 m from the body"),
-        (Flume(WIDTH, END, 1.0), 2.0, "almost without loss"),
+        (ws.Flume(4 * WIDTH), 2.0, "much narrower.*Left out are the waves that cross"),
+        (ws.Flume(WIDTH / 2), 2.0, "times the power"),
+        (ws.Flume(WIDTH), 4.6, "0.4 m from the body"),
+        (ws.Flume(WIDTH, END, 1.0), 2.0, "almost without loss"),
     ],
 )
 def test_what_is_left_out_is_said(box, flume, gauge, message):
@@ -109,14 +107,14 @@ def test_heave_alone_does_not_tell_the_reflection(box):
     h = box.hydro
     alone = ws.Hydro(h.omega, h.added_mass, h.damping, h.excitation, dofs="heave", rho=h.rho)
     with pytest.warns(ws.WavessWarning, match="only half"):
-        own_waves(ws.Wec(alone, mass=h.mass, stiffness=h.stiffness), array_in(Flume(WIDTH)))
+        own_waves(ws.Wec(alone, mass=h.mass, stiffness=h.stiffness), array_in(ws.Flume(WIDTH)))
 
 
 def test_what_cannot_be_known_is_refused(box):
     with pytest.raises(ValueError, match=r"Give Flume\(width=\)"):
-        own_waves(box, array_in(Flume())).radiation(0.1)
+        own_waves(box, array_in(ws.Flume())).radiation(0.1)
     with pytest.raises(ValueError, match="where the device spans"):
-        own_waves(box, array_in(Flume(WIDTH), [AT]))
+        own_waves(box, array_in(ws.Flume(WIDTH), [AT]))
     with pytest.raises(ValueError, match="no motion to measure"):
         ws.force_preview(box, array_in(None), horizon=0, predictor="fused", device_waves="held")
     with pytest.raises(ValueError, match='True, False or "held"'):
@@ -144,7 +142,7 @@ def nrmse(block, gauges, force, start=300):
 
 
 def test_the_force_on_the_held_box_from_its_gauges(box, excitation_test):
-    array, options = array_in(Flume(WIDTH, END, 0.2)), {"sea": SEA, "noise": 2e-4, "at": AT}
+    array, options = array_in(ws.Flume(WIDTH, END, 0.2)), {"sea": SEA, "noise": 2e-4, "at": AT}
     held = ws.force_preview(box, array, horizon=0, device_waves="held", **options)
     assert held.input_labels == array.labels
     assert nrmse(held, *excitation_test) < 0.04
@@ -155,7 +153,7 @@ def test_the_force_on_the_held_box_from_its_gauges(box, excitation_test):
 @pytest.mark.filterwarnings("ignore:the target at")
 def test_the_echo_that_a_fit_found_is_not_counted_twice(box, excitation_test):
     fitted = ws.KalmanModel.from_records(array_in(None), excitation_test[0], at=AT)
-    for flume, most in ((Flume(WIDTH, END, 0.2), 0.08), (Flume(WIDTH), 0.18)):
+    for flume, most in ((ws.Flume(WIDTH, END, 0.2), 0.08), (ws.Flume(WIDTH), 0.18)):
         block = ws.force_preview(
             box, array_in(flume), horizon=0, predictor=fitted, at=AT, device_waves="held"
         )
@@ -163,20 +161,20 @@ def test_the_echo_that_a_fit_found_is_not_counted_twice(box, excitation_test):
 
 
 def test_an_excitation_test_mends_a_wrong_force(box, excitation_test):
-    (gauges, force), array = excitation_test, array_in(Flume(WIDTH, END, 0.2))
-    test = measure_excitation(array, gauges, 0.8 * force + 40, at=AT, wec=box)
+    (gauges, force), array = excitation_test, array_in(ws.Flume(WIDTH, END, 0.2))
+    test = ws.measure_excitation(array, gauges, 0.8 * force + 40, at=AT, wec=box)
     true = 0.8 * np.array([solve_box(each).force[1] for each in (3.9, 4.5, 5.5)])
     assert box.with_(excitation=test).force([3.9, 4.5, 5.5])[:, 0] == pytest.approx(true, rel=0.02)
     with pytest.raises(ValueError, match="Give wec="):
-        measure_excitation(array, gauges, force, at=AT)
+        ws.measure_excitation(array, gauges, force, at=AT)
     with pytest.raises(ValueError, match="not before the device"):
-        measure_excitation(array, gauges, force, at=3.0)
+        ws.measure_excitation(array, gauges, force, at=3.0)
     with pytest.warns(ws.WavessWarning, match="explains only"):
-        measure_excitation(array, gauges, force[::-1], at=AT, wec=box)
+        ws.measure_excitation(array, gauges, force[::-1], at=AT, wec=box)
 
 
 def test_a_closed_loop_moves_as_the_box_before_a_wall_does(box):
-    omega, damping, flume = 4.4, 60.0, Flume(WIDTH, END, 0.6)
+    omega, damping, flume = 4.4, 60.0, ws.Flume(WIDTH, END, 0.6)
     wave = ws.RegularWave(amplitude=0.01, period=2 * np.pi / omega)
     array = array_in(flume).with_(dt=0.05)
     damper = ws.Damper(box, dt=0.05, damping=damping)
@@ -196,7 +194,7 @@ def test_a_closed_loop_moves_as_the_box_before_a_wall_does(box):
 
 def test_a_fused_preview_knows_the_echo_of_the_devices_own_waves(box):
     array, mpc = (
-        array_in(Flume(WIDTH, END, 0.4), [2.0, 2.3]),
+        array_in(ws.Flume(WIDTH, END, 0.4), [2.0, 2.3]),
         ws.MPC(box, dt=0.1, horizon=20, max_stroke=0.03),
     )
     options = {"at": AT, "device_waves": True, "noise": 2e-4, "motion_noise": (1e-4, 1e-3)}
@@ -218,7 +216,9 @@ def test_the_ntnu_force_from_the_gauges_alone():
         shared_file("data/flume/ntnu/2052_50hz.csv"), [*NTNU_GAUGES, "Fy", "Fz"]
     )
     gauges, loads = np.split(records.elevation, [4])
-    array = ws.GaugeArray(NTNU_GAUGES.values(), depth=1.0, dt=records.dt, flume=Flume(NTNU_WIDTH))
+    array = ws.GaugeArray(
+        NTNU_GAUGES.values(), depth=1.0, dt=records.dt, flume=ws.Flume(NTNU_WIDTH)
+    )
     fitted = ws.KalmanModel.from_records(array, gauges, at=NTNU_BODY)
     block = ws.force_preview(
         ws.Wec(hydro), array, horizon=0, predictor=fitted, at=NTNU_BODY, device_waves="held"

@@ -3,12 +3,12 @@
 import pickle
 
 import control
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
 import wavess as ws
 from wavess.simulation.sweeps.fingerprint import fingerprint
-from wavess.wec.measured.excitation import Excitation
 
 HYDRO = ws.sphere_hydro()
 ROWS = (HYDRO.omega >= 0.5) & (HYDRO.omega <= 2.1)
@@ -200,7 +200,9 @@ def test_an_impedance_alone_controls_but_has_no_wave_force():
     for use in (wec.excitation, lambda: wec.rao([1.0]), lambda: wec.excitation_kernel(0.5)):
         with pytest.raises(ValueError, match=r"impedance alone.*excitation="):
             use()
-    assert wec.with_(excitation=Excitation(OMEGA, FORCE)).force(OMEGA)[:, 0] == pytest.approx(
+    with pytest.raises(ValueError, match="hold no wave force"):
+        ws.Wec(wec.hydro)
+    assert wec.with_(excitation=ws.Excitation(OMEGA, FORCE)).force(OMEGA)[:, 0] == pytest.approx(
         FORCE, rel=0.01
     )
 
@@ -208,14 +210,14 @@ def test_an_impedance_alone_controls_but_has_no_wave_force():
 def test_a_few_regular_waves_calibrate_a_solvers_force(sphere):
     omega = np.array([0.7, 1.0, 1.4])
     true = 0.85 * np.exp(0.1j) * sphere.force(OMEGA)
-    tests = [Excitation([w], 0.85 * np.exp(0.1j) * sphere.force([w])) for w in omega]
+    tests = [ws.Excitation([w], 0.85 * np.exp(0.1j) * sphere.force([w])) for w in omega]
     wec = sphere.with_(excitation=tests[0].joined(*tests[1:]))
     assert wec.force(OMEGA) == pytest.approx(true, rel=0.005)
     assert wec.force([1e-6])[0, 0].imag == pytest.approx(0, abs=10)
     assert (*wec.force_error, *sphere.force_error) == pytest.approx((0.03, 0.15), rel=0.01)
-    assert len(tests[0].plot(sphere, wec).axes) == 2
+    assert len(tests[0].plot(solver=sphere, calibrated=wec).axes) == 2
     with pytest.warns(ws.WavessWarning, match="load cell's sign"):
-        sphere.with_(excitation=Excitation(omega, -sphere.force(omega)))
+        sphere.with_(excitation=ws.Excitation(omega, -sphere.force(omega)))
 
 
 def test_it_is_pickled_and_recognised(measured):
@@ -236,3 +238,13 @@ def test_a_controller_and_a_preview_built_on_it_serve_the_true_device(sphere, me
         return ws.closed_loop(sphere, mpc, sea, array, predictor=block, duration=150.0, seed=1)
 
     assert power(measured).mean_power > 0.95 * power(sphere).mean_power
+
+
+def test_the_fits_and_the_kernel_draw_where_they_are_told(sphere, measured):
+    figure, axes = plt.subplots(1, 3)
+    drawn = sphere.radiation, measured.fit, sphere.excitation_kernel(0.5)
+    assert [each.plot(ax=ax) for each, ax in zip(drawn, axes, strict=True)] == [figure] * 3
+    assert all(ax.lines for ax in figure.axes)
+    assert sphere.radiation.summary().keys() < measured.fit.summary().keys()
+    table = sphere.radiation.table().query("omega < 2")
+    assert table.fitted.to_numpy() == pytest.approx(table.given.to_numpy(), rel=0.01)

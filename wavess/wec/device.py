@@ -18,7 +18,7 @@ from wavess.wec.forces.gain import forces_at_origin
 from wavess.wec.hydro import Hydro
 from wavess.wec.measured.excitation import Excitation, as_excitation, calibrations, check_excitation
 from wavess.wec.measured.fit import ImpedanceFit
-from wavess.wec.measured.identify import Solved, fit_impedance, with_measured_force
+from wavess.wec.measured.identify import NO_FORCE, Solved, fit_impedance, with_measured_force
 from wavess.wec.measured.records import impedance_table
 from wavess.wec.measured.regression import Table
 from wavess.wec.measured.table import read_table
@@ -115,6 +115,11 @@ class Wec(DeviceForces):
         if not isinstance(hydro, Hydro):
             raise ValueError(
                 f"hydro must be a Hydro, not {type(hydro).__name__}. Use read_hydro(path)."
+            )
+        if NO_FORCE in hydro.notes:
+            raise ValueError(
+                "these coefficients only describe a measured impedance, and hold no wave force. "
+                "Change that device with its with_()."
             )
         dofs, n = hydro.dofs, len(hydro.dofs)
         mass = given_or_stated("mass", mass, hydro.mass, dofs)

@@ -52,7 +52,7 @@ class FarField:
         if wec.hydro.rho is None:
             raise ValueError(
                 "the device's own waves need the water's density, which its coefficients do not "
-                "state. Give rho= to read_hydro or Hydro."
+                "state. Give rho= to read_hydro, Hydro or Excitation."
             )
         self.rho = wec.hydro.rho
         hydro, free = wec.hydro, wec.excitation(at)

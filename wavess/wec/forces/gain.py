@@ -108,7 +108,7 @@ class ForceGain:
                 f"{np.ravel(heading)[np.argmin(given)] % 360:.4g} degrees in the solver's axes: "
                 f"they hold {listed(self._forces.headings)}, and bear out no symmetry that gives "
                 "the rest. Solve headings all round, 10 or 15 degrees apart; or, for a body of "
-                "revolution, use hydro.with_(axisymmetric=True)."
+                "revolution, use hydro.with_(axisymmetric=True), or give that to an Excitation."
             )
 
 

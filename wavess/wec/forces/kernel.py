@@ -1,5 +1,7 @@
 """The wave force as a two-sided kernel in time, and its convolution with records."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -18,6 +20,8 @@ from wavess.wec.hydro import Hydro
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from wavess._figures import Panels
 
 _MISSED_ENERGY = 0.01
 _TAIL = 1e-7  # share of a kernel's energy that is cut from each end
@@ -54,9 +58,19 @@ class ExcitationKernel:
         early = np.clip(0.5 - (self.time + preview) / (self.time[1] - self.time[0]), 0, 1)
         return energy @ early / np.maximum(energy.sum(axis=1), np.finfo(float).tiny)
 
-    def plot(self) -> "Figure":
-        """Draw the kernels, with their non-causal part shaded."""
-        return _plot(self)
+    def plot(self, ax: Panels = None) -> Figure:
+        """Draw the kernels, with their non-causal part shaded.
+
+        Parameters
+        ----------
+        ax : Axes or sequence of Axes, optional
+            Where to draw: a panel for each degree of freedom.
+        """
+        return _plot(self, ax)
+
+    def __repr__(self) -> str:
+        span = f"{self.time.size} taps from {self.time[0]:.3g} to {self.time[-1]:.3g} s"
+        return f"ExcitationKernel: {', '.join(self.dofs)}; {span}"
 
 
 def sample_kernel(hydro: Hydro, gains: Sequence[ForceGain], dt: float) -> ExcitationKernel:
@@ -120,11 +134,11 @@ def convolve_waves(
     return np.sum(forces, axis=0)[:, lead : lead + shape[0]]
 
 
-def _plot(kernel: ExcitationKernel) -> "Figure":
+def _plot(kernel: ExcitationKernel, panels: Panels) -> Figure:
     """Draw each degree of freedom's kernels over the time that holds nearly all their energy."""
     from wavess._figures import legend_above, literal, stacked_axes
 
-    figure, axes = stacked_axes(len(kernel.dofs))
+    figure, axes = stacked_axes(len(kernel.dofs), ax=panels)
     for i, (ax, early) in enumerate(zip(axes, kernel.missed_energy(), strict=True)):
         ax.plot(kernel.time, kernel.progressive[i], label="progressive")
         ax.plot(kernel.time, kernel.regressive[i], "--", label="regressive")

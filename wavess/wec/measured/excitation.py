@@ -133,19 +133,20 @@ class Excitation:
         columns = {"amplitude": np.abs(force), "phase": np.angle(force, deg=True)}
         return pd.DataFrame(columns, rows).reset_index()
 
-    def plot(self, *devices: Any, ax: Panels = None) -> Figure:
+    def plot(self, ax: Panels = None, **devices: Any) -> Figure:
         """Draw the force's amplitude and phase against frequency.
 
         Parameters
         ----------
-        *devices : Wec
-            Devices whose force to draw beside it, such as one before and one after calibration.
         ax : Axes or sequence of Axes, optional
             Where to draw the two panels.
+        **devices : Wec
+            Devices whose force to draw beside it, by label: ``solver=wec, calibrated=other``.
         """
         from wavess.wec.measured.plots import plot_excitation
 
-        return plot_excitation(self.omega, self.force, [each.force for each in devices], ax)
+        models = {label: device.force for label, device in devices.items()}
+        return plot_excitation(self.omega, self.force, models, ax)
 
     def __repr__(self) -> str:
         return (

@@ -15,7 +15,7 @@ from wavess.wec.hydro import Hydro
 from wavess.wec.measured.network import Network
 from wavess.wec.measured.regression import Estimate, Table, motion_scales
 from wavess.wec.measured.table import likely_mistake
-from wavess.wec.radiation.fit import RadiationFit, symmetric
+from wavess.wec.radiation.fit import RadiationFit, entry_table, symmetric
 from wavess.wec.trust.spikes import spans
 
 if TYPE_CHECKING:
@@ -67,18 +67,13 @@ class ImpedanceFit(RadiationFit):
         return np.linalg.inv(self.network.impedance(real_array("omega", omega).ravel()))
 
     def summary(self) -> dict[str, float]:
-        """Return the error, the suggested ``model_error``, the states and the band."""
-        figures = {"error": self.error, "model_error": self.model_error, "states": self.order}
-        return figures | {"lowest_omega": self.band[0], "highest_omega": self.band[1]}
+        """Return the errors, the suggested ``model_error``, the states and the band."""
+        return super().summary() | {"model_error": self.model_error}
 
     def table(self) -> pd.DataFrame:
         """Return the measured and the fitted impedance, a row for each frequency and entry."""
-        import pandas as pd
-
-        dofs, fitted = self.hydro.dofs, self.network.impedance(self.omega)
-        rows = pd.MultiIndex.from_product([self.omega, dofs, dofs], names=["omega", "on", "from"])
-        columns = {"measured": self.measured.ravel(), "fitted": fitted.ravel()}
-        return pd.DataFrame(columns, rows).reset_index()
+        fitted = self.network.impedance(self.omega)
+        return entry_table(self.omega, self.hydro.dofs, measured=self.measured, fitted=fitted)
 
     def plot(self, ax: Panels = None) -> Figure:
         """Draw the admittance's size and phase, the damping and the error, against frequency.

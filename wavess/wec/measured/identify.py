@@ -20,6 +20,8 @@ from wavess.wec.radiation.fit import RadiationFit, symmetric
 from wavess.wec.tables import dof_names, positive_mass, square_matrix
 from wavess.wec.trust.screening import Screening
 
+NO_FORCE = "No wave force was measured; the zeros only stand in for it."
+
 _SOLVER_ERROR = 0.03  # of the admittance, outside the measured band
 _ROWS = 60  # of a table that is made from a smooth model
 
@@ -57,9 +59,10 @@ def fit_impedance(
     if solved is None:
         inertia = estimate.network.matrices[0]
         own = inertia if mass is None else positive_mass(square_matrix("mass", mass, n))
-        note = "No wave force was measured; the zeros only stand in for it."
         still = np.zeros((table.omega.size, n))
-        hydro = _coefficients(estimate.network, own, table.omega, still, dofs=names, notes=[note])
+        hydro = _coefficients(
+            estimate.network, own, table.omega, still, dofs=names, notes=[NO_FORCE]
+        )
         return assess(table, estimate, hydro, own, notes)
     gap = admittance_errors(solved.impedance(table.omega), table.impedance)[0]
     note = (

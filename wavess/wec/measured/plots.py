@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -51,15 +51,18 @@ def plot_impedance(
 
 
 def plot_excitation(
-    omega: Array, force: ComplexArray, models: Sequence[Callable[[Array], ComplexArray]], ax: Panels
+    omega: Array,
+    force: ComplexArray,
+    models: Mapping[str, Callable[[Array], ComplexArray]],
+    ax: Panels,
 ) -> Figure:
     """Draw the measured force as dots, and each of the `models` as a line."""
     figure, axes = stacked_axes(2, ax=ax)
     fine = np.linspace(0.7 * omega[0], 1.15 * omega[-1], 300)
     series = [(omega, force, "o", "measured")]
     series += [
-        (fine, model(fine), _STYLES[index % len(_STYLES)], f"device {index + 1}")
-        for index, model in enumerate(models)
+        (fine, model(fine), _STYLES[index % len(_STYLES)], label)
+        for index, (label, model) in enumerate(models.items())
     ]
     for x, values, style, label in series:
         for i, column in enumerate(values.T):

@@ -1,5 +1,7 @@
 """A stable, passive state-space model of the radiation force, at an order of its own choosing."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -22,7 +24,10 @@ from wavess.wec.trust.causality import Resonance
 from wavess.wec.trust.screening import Screening
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.figure import Figure
+
+    from wavess._figures import Panels
 
 _FEWEST_SAMPLES = 8
 _DAMPING_FLOOR = 0.2  # of its peak: where there is less, errors count against this much
@@ -90,11 +95,29 @@ class RadiationFit:
         """
         return _impedance(self.A, self.B, self.C, self.added_mass_inf, real_array("omega", omega))
 
-    def plot(self) -> "Figure":
-        """Draw the file's added mass and damping against the fit, and the error of the fit."""
+    def summary(self) -> dict[str, float]:
+        """Return the errors, the states and the band."""
+        errors = {"error": self.error, "response_error": self.response_error}
+        band = {"lowest_omega": self.band[0], "highest_omega": self.band[1]}
+        return errors | {"states": self.order} | band
+
+    def table(self) -> pd.DataFrame:
+        """Return the given and the fitted radiation impedance, by frequency and entry."""
+        hydro = self.hydro
+        given = hydro.damping + 1j * hydro.omega[:, None, None] * hydro.added_mass
+        return entry_table(hydro.omega, hydro.dofs, given=given, fitted=self.impedance(hydro.omega))
+
+    def plot(self, ax: Panels = None) -> Figure:
+        """Draw the file's added mass and damping against the fit, and the error of the fit.
+
+        Parameters
+        ----------
+        ax : Axes or sequence of Axes, optional
+            Where to draw: three panels for each degree of freedom.
+        """
         from wavess.wec.radiation.plots import plot_radiation
 
-        return plot_radiation(self.hydro, self.impedance, self.used, self.band)
+        return plot_radiation(self.hydro, self.impedance, self.used, self.band, ax)
 
     def __repr__(self) -> str:
         summary = (
@@ -241,6 +264,14 @@ def admittance_error(fitted: ComplexArray, true: ComplexArray, band: np.ndarray)
 def _impedance(A: Array, B: Array, C: Array, added_mass_inf: Array, omega: Array) -> ComplexArray:
     s = 1j * omega.ravel()
     return C @ resolvent(A, B, s) + s[:, None, None] * added_mass_inf
+
+
+def entry_table(omega: Array, dofs: Sequence[str], **matrices: ComplexArray) -> pd.DataFrame:
+    """Return matrices of shape (w, n, n) as columns, with a row for each frequency and entry."""
+    import pandas as pd
+
+    rows = pd.MultiIndex.from_product([omega, dofs, dofs], names=["omega", "on", "from"])
+    return pd.DataFrame({name: each.ravel() for name, each in matrices.items()}, rows).reset_index()
 
 
 def symmetric(matrices: np.ndarray) -> np.ndarray:

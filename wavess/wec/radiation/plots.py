@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from wavess._figures import literal, stacked_axes
+from wavess._figures import Panels, literal, stacked_axes
 from wavess._types import Array, ComplexArray, Mask
 from wavess.wec.dofs import is_rotation
 from wavess.wec.hydro import Hydro
@@ -17,11 +17,13 @@ def plot_radiation(
     impedance: Callable[[Array], ComplexArray],
     fitted: Mask,
     band: tuple[float, float],
+    ax: Panels,
 ) -> Figure:
     """Draw added mass, damping and the error of the fit, in a column per degree of freedom."""
     n = len(hydro.dofs)
-    figure, axes = stacked_axes(3)
-    if n > 1:
+    is_ours = ax is None
+    figure, axes = stacked_axes(3 if is_ours else 3 * n, ax=ax)
+    if is_ours and n > 1:
         figure.clear()
         figure.set_figwidth(max(9, 3.2 * n))
         axes = list(figure.subplots(3, n, sharex=True).T.ravel())
@@ -54,7 +56,10 @@ def plot_radiation(
         for ax in axes
         for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)
     }
-    figure.legend(handles.values(), handles, loc="outside upper right", ncols=4, frameon=False)
+    if is_ours:
+        figure.legend(handles.values(), handles, loc="outside upper right", ncols=4, frameon=False)
+    else:
+        axes[0].legend(handles.values(), handles, fontsize="small")
     return figure
 
 

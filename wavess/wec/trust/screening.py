@@ -71,8 +71,8 @@ def screen(hydro: Hydro, mass: Array, stiffness: Array, exclude: Array | None) -
         peak = max(smooth[band, i, i].max(), 0 if strong[i] else _WEAK * tops[i] * inertia[i])
         spikes, sharp = nowhere, []
         if omega.size >= _FEWEST:
-            judge = _Judge(hydro, i, band)
-            spikes, sharp = judge.faults(peak, _SCATTER * (1 if strong[i] else 10)), judge.sharp
+            check = _ConsistencyCheck(hydro, i, band)
+            spikes, sharp = check.faults(peak, _SCATTER * (1 if strong[i] else 10)), check.sharp
         if exclude is not None:
             spikes = ((exclude[:, :1] <= omega) & (omega <= exclude[:, 1:])).sum(axis=0) > 0
         kept = tuple(each for each in sharp if not spikes[np.abs(omega - each.frequency).argmin()])
@@ -116,7 +116,7 @@ def _stands_alone(omega: Array, values: np.ndarray, index: int) -> bool:
     return bool(roughness[index] > _ISOLATED * np.median(roughness[nearby]))
 
 
-class _Judge:
+class _ConsistencyCheck:
     """Tells one motion's real features from its faults, by whether its coefficients agree."""
 
     def __init__(self, hydro: Hydro, dof: int, band: Mask) -> None:

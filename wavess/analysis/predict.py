@@ -1,7 +1,10 @@
 """From measured records to a prediction in one call: choose, design, resample, reduce and run."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -49,6 +52,9 @@ def predict(
     noise: ArrayLike | None = None,
     time: ArrayLike | None = None,
     fit: SeaFit | None = None,
+    direction: str | None = None,
+    current: Place | None = None,
+    wall: float | None = None,
 ) -> Prediction:
     """Split measured records and predict the elevation at one place, as ``wavess predict`` does.
 
@@ -77,6 +83,8 @@ def predict(
         The samples' times, in s, for the result. By default they count from zero.
     fit : SeaFit, optional
         For the Kalman model: a fit to earlier records of these gauges, in place of one to these.
+    direction, current, wall : optional
+        For the Kalman model: what is known of a flume, as for `fit_sea`.
 
     Examples
     --------
@@ -95,7 +103,9 @@ def predict(
     if lag and (horizon or order is not None):
         raise ValueError("lag smooths with the full model, so it goes with no horizon or order.")
     model: WaveModel
-    kalman = {"lag": lag or None, "sea": sea, "noise": noise, "fit": fit}
+    known: dict[str, Any] = {"sea": sea, "noise": noise}
+    known |= {"direction": direction, "current": current, "wall": wall}
+    kalman = {"lag": lag or None, "fit": fit, **known}
     if choose_method(array, values, target.at, method, **kalman) == "convolution":
         top = PAPER_CUTOFFS[1] * math.sqrt(array.gravity / array.depth)
         model = ConvolutionModel(array.with_(dt=_step(array, top, values.shape[1])), at=target)
@@ -103,13 +113,14 @@ def predict(
     else:
         if fit is None:
             names = getattr(records, "names", None)
-            fit = fit_sea(array, values, towards=target.at, sea=sea, noise=noise, names=names)
+            fit = fit_sea(array, values, towards=target.at, names=names, **known)
         else:
-            _check_fit(fit, array, also=sea is not None or noise is not None)
+            _check_fit(fit, array, also=[name for name, each in known.items() if each is not None])
         step = _step(array, fit.top_frequency, values.shape[1])
         model = KalmanModel.from_fit(fit.at_step(step), at=target)
     rate = Multirate(round(model.array.dt / array.dt), horizon)
-    if model.sea is None or model.sea.on_line:
+    stated = model.array.flume is array.flume and array.flume is not None and array.flume.reflects
+    if model.sea is None or (model.sea.on_line and not stated):  # a known echo needs no splitting
         warn_if_blind(model.array, rate.down(values))
     result = model.apply(values, factor=rate.factor, horizon=horizon, lag=lag)
     if order is not None:
@@ -129,8 +140,8 @@ def choose_method(
         return "kalman" if given or not _suits_convolution(array, records, at) else "convolution"
     if choice("method", method, METHODS) == "convolution" and given:
         raise ValueError(
-            f"lag, sea, noise and fit belong to the Kalman model, and {given[0]} is given. "
-            "Choose that method."
+            f"a lag, a fit and what is known of the sea belong to the Kalman model, and {given[0]} "
+            "is given. Choose that method."
         )
     return method
 
@@ -149,11 +160,11 @@ def _suits_convolution(array: GaugeArray, records: Array, target: Place) -> bool
     )
 
 
-def _check_fit(fit: SeaFit, array: GaugeArray, *, also: bool) -> None:
+def _check_fit(fit: SeaFit, array: GaugeArray, *, also: list[str]) -> None:
     if not isinstance(fit, SeaFit):
         raise ValueError(f"fit must be the result of fit_sea, not {shown(fit)}.")
     if also:
-        raise ValueError("a fit holds the sea and the noise. Give those to fit_sea instead.")
+        raise ValueError(f"a fit holds the {also[0]} already. Give that to fit_sea instead.")
     if len(fit.array) != len(array) or not np.allclose(fit.array.places, array.places):
         raise ValueError(
             f"the fit is for gauges at {fit.array.places.tolist()}, but the array has "

@@ -141,7 +141,7 @@ def _with_unseen(estimated: Spectrum, prediction: Estimates, wave: str, span: sl
     Least squares shrinks a wave that is hard to see, by just its error's variance. That goes back
     where the estimate falls short of the sea that was fitted to the same records.
     """
-    fitted = getattr(prediction.model.sea, wave)
+    fitted = getattr(prediction.model.fit.waves, wave)
     if fitted is None:
         return estimated
     omega = estimated.omega
@@ -161,9 +161,10 @@ def _unexplained(prediction: Estimates, span: slice, dt: float, median: float) -
     count = window.stop - window.start
     size = fft.next_fast_len(2 * count, real=True)
     omega, carried = 2 * np.pi * fft.rfftfreq(size, dt), 0
+    sensors = model.array.with_(flume=None).sensors  # the echo is one of the two waves
     for wave, heading, x in ((prediction.progressive, 0, low), (prediction.regressive, 180, high)):
         site = model.array.water, getattr(model, "propagation", None), (x, 0)
-        gains = transfer(model.array.sensors, omega, heading, *site)
+        gains = transfer(sensors, omega, heading, *site)
         carried += fft.irfft(fft.rfft(wave[window], size) * gains, size)[:, :count]
     settled = slice(min(crossing, count // 2), None)
     records = prediction.records[:, window] / np.reshape(getattr(model, "gains", 1), (-1, 1))

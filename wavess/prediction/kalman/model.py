@@ -32,7 +32,7 @@ from wavess.prediction.kalman.start import Opening
 from wavess.prediction.model import Compressed, Targets, WaveModel, as_targets
 from wavess.prediction.probes import AT_TARGET, Estimate, Part, Probe
 from wavess.prediction.result import Prediction
-from wavess.waves.places import along, distances
+from wavess.waves.places import Place, along, distances
 from wavess.waves.propagation import LINEAR, Propagation
 from wavess.waves.response import Response, unfolded_places
 from wavess.waves.seas.sea import Sea, SeaLike, as_sea
@@ -150,6 +150,9 @@ class KalmanModel(WaveModel):
         at: Targets,
         sea: SeaLike | None = None,
         noise: ArrayLike | None = None,
+        direction: str | None = None,
+        current: Place | None = None,
+        wall: float | None = None,
     ) -> Self:
         """Design the model for the sea, the noise and the propagation that some records show.
 
@@ -162,11 +165,13 @@ class KalmanModel(WaveModel):
             As for `KalmanModel`.
         records : array_like, (gauges, time)
             Elevations, in m; NaN for missing samples.
-        sea, noise : optional
-            Either one, if it is known.
+        sea, noise, direction, current, wall : optional
+            Whichever is known, as for `fit_sea`.
         """
         towards = as_targets(at)[0].place
-        return cls.from_fit(fit_sea(array, records, towards=towards, sea=sea, noise=noise), at=at)
+        stated: dict[str, Any] = {"direction": direction, "current": current, "wall": wall}
+        fit = fit_sea(array, records, towards=towards, sea=sea, noise=noise, **stated)
+        return cls.from_fit(fit, at=at)
 
     @property
     def parameters(self) -> dict[str, Any]:

@@ -6,7 +6,9 @@ For gauges i and j, a vector r apart, with gains g and noise densities N::
     C_ii = S g_i^2 + N_i
 
 The mean over the headings e is I0(z) / I0(kappa), with z^2 = (kappa e0 - i k r)^2, for von Mises's
-distribution of concentration kappa about e0. That is close to cos^2s with s = 2 kappa.
+distribution of concentration kappa about e0. That is close to cos^2s with s = 2 kappa. An echo adds
+the term of `Locking` to the sum, on the diagonal too. S is then the gauges' mean spectrum less what
+the standing waves add to it.
 """
 
 from collections.abc import Callable
@@ -16,6 +18,7 @@ import numpy as np
 from scipy import special
 
 from wavess._types import Array, ComplexArray
+from wavess.prediction.kalman.fit.locking import Locking, standing
 from wavess.prediction.kalman.fit.periodogram import Bands
 from wavess.prediction.kalman.fit.whittle import Values
 from wavess.waves.propagation import Propagation
@@ -34,11 +37,12 @@ class Expectation:
     logarithms of what `Propagation` and the formula above name so; ``current 0`` and ``1``,
     ``period`` and ``bound`` are as in `Propagation`; ``noise i`` is as in `noise_of`. Each system
     has ``heading m``, in rad, and unless it is long-crested ``focus m``, the log of kappa. With two
-    systems, ``share`` is the log of the first's density over the second's.
+    systems, ``share`` is the log of the first's density over the second's. With an ``end``,
+    they are a flume's two waves, and one holds the other's echo.
     """
 
     def __init__(self, bands: Bands, places: Array, water: Water) -> None:
-        self.bands, self.water, self.gauges = bands, water, len(places)
+        self.bands, self.places, self.water, self.gauges = bands, places, water, len(places)
         self._upper = np.triu_indices(len(places), 1)
         self.apart = places[self._upper[0]] - places[self._upper[1]]
         self.k = water.wave_number(bands.omega)
@@ -63,6 +67,9 @@ class Expectation:
         mixed = sum(share * each.coherence for share, each in zip(shares, systems, strict=False))
         plain, products = matrices(np.asarray(mixed), 1 + _ROUNDING), np.outer(gains, gains)
 
+        echo = _Echo(self, values, gains, scale, plain) if "end" in values else None
+        plain = plain if echo is None else echo.matrices
+
         def slope(name: str) -> ComplexArray:
             kind, _, number = name.partition(" ")
             unit = np.arange(self.gauges) == int(number or 0)
@@ -72,6 +79,7 @@ class Expectation:
                 return np.broadcast_to(np.diag(rising * unit + 0j), plain.shape)
             if kind == "gain":
                 scaling = 2 * (gains**2 @ unit) / (gains @ gains)
+                scaling += 0 if echo is None else echo.by_gain(unit)
                 return plain * products * (np.add.outer(1.0 * unit, unit) - scaling)
             if kind == "loss":
                 pairs = -lost * mixed
@@ -79,10 +87,14 @@ class Expectation:
                 pairs = -special.expit(values["local"])[:, None] * mixed
             elif kind == "share":
                 pairs = shares[0] * shares[1] * (systems[0].coherence - systems[1].coherence)
+            elif kind in {"end", "phase", "locked"}:
+                pairs = 0 * mixed
             else:
                 weighted = zip(shares, systems, strict=False)
                 pairs = sum(share * each.slope(kind, int(number or 0)) for share, each in weighted)
-            return matrices(pairs) * products
+            return products * (
+                matrices(pairs) if echo is None else echo.slope(kind, matrices(pairs))
+            )
 
         return plain * products + np.diag(noise), slope
 
@@ -118,6 +130,44 @@ def noise_of(values: Values, floors: Array, white: Array) -> Array:
 
 def _noise_bounds(floors: Array, white: Array) -> tuple[Array, Array]:
     return _QUIETEST * white, _NOISIEST * floors
+
+
+class _Echo:
+    """The `matrices` of two waves that are locked, from those of two that are `independent`."""
+
+    def __init__(
+        self,
+        site: Expectation,
+        values: Values,
+        gains: Array,
+        scale: Array,
+        independent: ComplexArray,
+    ) -> None:
+        bands, self._scale, self._weights = site.bands, scale, gains**2 / (gains @ gains)
+        self._locking = Locking(
+            values, bands.omega, site.places, site.water, propagation_of(values)
+        )
+        self._in_band, self._smoothed = (bands.scatter,), (bands.width, bands.centre - bands.omega)
+        self._term = self._locking.term(*self._in_band)
+        self._mean = self._locking.term(*self._smoothed)
+        self._level = standing(self._mean, self._weights)[:, None, None]
+        self.matrices = self._with(independent, self._term)
+
+    def slope(self, kind: str, independent: ComplexArray) -> ComplexArray:
+        """Return the slope along one kind of value, given that of the independent waves."""
+        term = self._term * self._locking.slope(kind, *self._in_band)
+        mean = self._mean * self._locking.slope(kind, *self._smoothed)
+        return self._with(independent, term) - self.matrices * self._rise(mean, self._weights)
+
+    def by_gain(self, unit: Array) -> Array:
+        """Return the slope of the log of the standing waves' level along one gauge's gain."""
+        return self._rise(self._mean, 2 * self._weights * (unit - self._weights @ unit))
+
+    def _with(self, independent: ComplexArray, term: ComplexArray) -> ComplexArray:
+        return (independent + self._scale * (term + term.conj().mT)) / self._level
+
+    def _rise(self, mean: ComplexArray, weights: Array) -> Array:
+        return 2 * np.einsum("bii,i->b", mean, weights).real[:, None, None] / self._level
 
 
 class _System:

@@ -15,8 +15,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from wavess._types import Array, ComplexArray
-from wavess.prediction.kalman.fit.search import DECISIVE, Quantities, Search
-from wavess.prediction.kalman.fit.whittle import misfit
+from wavess.prediction.kalman.fit.likelihood import DECISIVE
+from wavess.prediction.kalman.fit.search import Search
+from wavess.prediction.kalman.fit.whittle import Quantities, misfit
 
 Cause = Literal["clock", "place", "swapped", "sign", "calibration", "unrelated"]
 

@@ -1,5 +1,7 @@
 """Fit the sea, its propagation and the gauges to records."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,11 +16,19 @@ from wavess._types import Array
 from wavess.prediction.array import GaugeArray, check_array, check_noise, check_records
 from wavess.prediction.kalman.fit.expectation import gains_of, noise_of, propagation_of
 from wavess.prediction.kalman.fit.faults import GaugeFault, disagreeing_gauges, miscalibrated_gauges
+from wavess.prediction.kalman.fit.flumes import Explanation
 from wavess.prediction.kalman.fit.periodogram import Periodogram
 from wavess.prediction.kalman.fit.priors import NO_LOSS, Priors
+from wavess.prediction.kalman.fit.reflector import (
+    LEAST_SHARE,
+    with_fitted_echo,
+    without_standing_waves,
+)
 from wavess.prediction.kalman.fit.result import SeaFit
-from wavess.prediction.kalman.fit.search import Quantities, Search
-from wavess.prediction.kalman.fit.segments import moving_gauges, usable_gauges
+from wavess.prediction.kalman.fit.search import Search
+from wavess.prediction.kalman.fit.segments import first_arrival, moving_gauges, usable_gauges
+from wavess.prediction.kalman.fit.stated import Stated
+from wavess.prediction.kalman.fit.whittle import Quantities
 from wavess.waves.places import Place, Point, as_point, distances
 from wavess.waves.propagation import LINEAR, Propagation
 from wavess.waves.seas.sea import Sea, SeaLike, as_sea
@@ -29,7 +39,6 @@ _IGNORED = 30.0  # times the waves' rms: the noise of a gauge that is left out
 # Of the waves' density. A record that was smoothed shows less noise than its real waves bring, and
 # a filter that believed it would amplify their set-down, and take many more states.
 _QUIETEST_FLUME, _QUIETEST_SEA = 1e-6, 1e-5
-_LEAST_SHARE = 1e-4  # no system is trusted to be absent
 _MOST_BANDS, _BANDS_BY_GAUGES = 300, 1000
 _LONG_CRESTED = 2e4  # a spread of half a degree
 _OFF_LINE = 0.02  # of the distances between the places
@@ -43,6 +52,9 @@ def fit_sea(
     sea: SeaLike | None = None,
     noise: ArrayLike | None = None,
     names: Sequence[str] | None = None,
+    direction: str | None = None,
+    current: Place | None = None,
+    wall: float | None = None,
 ) -> SeaFit:
     """Find the sea that records show, how its waves travel, and how true the gauges are.
 
@@ -53,13 +65,16 @@ def fit_sea(
                + N_i delta_ij
 
     Everything in that is fitted by Whittle's likelihood, under physical priors. The sea is a
-    flume's two trains or up to two spread systems, whichever fits better. Records that agree with
-    linear theory get linear theory. A faulty gauge is named in a warning.
+    flume's two trains or up to two spread systems, whichever fits better. One of the two trains may
+    be the other's echo, locked to it in phase: see `SeaFit.echo`. Records that agree with linear
+    theory get linear theory. There is a warning for a faulty gauge, for records that two
+    explanations fit about equally, and for a statement that the records contradict.
 
     Parameters
     ----------
     array : GaugeArray
         Elevation gauges. Gains and faults need three; headings need three that are not on a line.
+        Its `Flume`, if it has one, states the end and what that reflects.
     records : array_like, (gauges, time)
         Elevations, in m; NaN for missing samples. Tides, offsets and calm water do no harm.
     towards : float or Point, optional
@@ -69,6 +84,12 @@ def fit_sea(
         Either one, if it is known, as for `KalmanModel`. With both, nothing is fitted.
     names : sequence of str, optional
         What to call the gauges in messages; by default the records' own names, or their rows.
+    direction : {"progressive", "regressive"}, optional
+        That the incident waves run along x, towards +x or towards -x.
+    current : float or (float, float), optional
+        The current, in m/s: 0 where there is none.
+    wall : float, optional
+        The x of a wall, a beach or a body that reflects, in m. How much it does is fitted.
 
     Examples
     --------
@@ -84,17 +105,23 @@ def fit_sea(
     target = None if towards is None else as_point("towards", towards)
     stated = None if noise is None else check_noise(array, noise)
     known = None if sea is None else as_sea(sea)
-    if known is not None and stated is not None:
+    site = Stated.of(array, direction, current, wall)
+    if known is not None and stated is not None and wall is None:
         whole = (0.0, values.shape[1] * array.dt)
-        return SeaFit(array, called, known, stated, LINEAR, np.ones(len(array)), whole)
+        speeds = LINEAR if current is None else Propagation(current=current)
+        return SeaFit(array, called, known, stated, speeds, np.ones(len(array)), whole)
 
-    fit = _fit(array, called, values, target)
+    fit = _fit(array, called, values, target, site)
+    for doubt in fit.doubts:
+        warn(doubt)
     for fault in fit.faults:
         warn(fault.describe(called[fault.gauge]))
     levels = fit.noise if stated is None else stated
     for fault in fit.faults:
         if not fault.corrected:
             levels[fault.gauge] = _IGNORED * fit.sea.hs / 4
+    if known is not None and len(known.systems) > 1 and wall is None:  # it has the echo already
+        fit = replace(fit, array=array)
     return replace(fit, sea=known or fit.sea, noise=levels)
 
 
@@ -106,10 +133,13 @@ class _Agreement(NamedTuple):
     priors: Priors
     quantities: Quantities
     faults: list[GaugeFault]
+    flumes: Sequence[Explanation] = ()
 
 
-def _fit(array: GaugeArray, names: tuple[str, ...], records: Array, target: Point | None) -> SeaFit:
-    used, spectra, priors, quantities, faults = _agreement(array, records)
+def _fit(
+    array: GaugeArray, names: tuple[str, ...], records: Array, target: Point | None, stated: Stated
+) -> SeaFit:
+    used, spectra, priors, quantities, faults, flumes = _agreement(array, records, stated)
     values = {name: each(np.array([priors.peak])) for name, each in quantities.items()}
     gains, densities = np.ones(len(array)), np.full(len(array), spectra.floors.max())
     gains[used] = gains_of(values, len(used))
@@ -120,8 +150,10 @@ def _fit(array: GaugeArray, names: tuple[str, ...], records: Array, target: Poin
     gains[[fault.gauge for fault in faults if fault.cause == "sign"]] *= -1
 
     places = array.places[used]
-    blind = _unseen_side(places, target)
-    if len(used) == 1:
+    blind = None if stated.along_x else _unseen_side(places, target)
+    if "end" in quantities:
+        spectrum = without_standing_waves(spectrum, quantities, spectra, places, array.water)
+    if "share" not in quantities and len(used) == 1:
         sea = priors.sea_towards(spectrum, places[0], target)
     else:
         sea = _sea(quantities, spectrum, blind)
@@ -129,7 +161,7 @@ def _fit(array: GaugeArray, names: tuple[str, ...], records: Array, target: Poin
     if not (sea.on_line and propagation.lossless):
         least = _QUIETEST_FLUME if sea.on_line else _QUIETEST_SEA
         densities = np.maximum(densities, least * gains**2 * spectrum.variance / priors.peak)
-    return SeaFit(
+    fit = SeaFit(
         array=array,
         names=names,
         sea=sea,
@@ -140,9 +172,10 @@ def _fit(array: GaugeArray, names: tuple[str, ...], records: Array, target: Poin
         guessed=len(used) == 1 or (blind is not None and sea.on_line),
         faults=tuple(faults),
     )
+    return with_fitted_echo(fit, quantities, flumes, priors, places[:, 0])
 
 
-def _agreement(array: GaugeArray, records: Array) -> _Agreement:
+def _agreement(array: GaugeArray, records: Array, stated: Stated) -> _Agreement:
     """Fit the gauges, turning one over or leaving it out for as long as one disagrees."""
     moving, used = moving_gauges(records), usable_gauges(records)
     flat = [i for i, row in enumerate(records) if i not in moving and not np.isnan(row).all()]
@@ -150,7 +183,8 @@ def _agreement(array: GaugeArray, records: Array) -> _Agreement:
     while True:
         untouched = len(used) == len(array) and not faults  # which spares a copy of long records
         spectra = Periodogram(records if untouched else records[used] * signs[used], array.dt)
-        priors = Priors(spectra.waves, spectra.height, array.water)
+        arrival = _first_arrival(array, records, used, spectra.waves.median_frequency)
+        priors = Priors(spectra.waves, spectra.height, array.water, stated, arrival)
         if len(used) == 1:
             return _Agreement(used, spectra, priors, priors.guess(), faults)
         places, count = array.places[used], min(_MOST_BANDS, _BANDS_BY_GAUGES // len(used))
@@ -163,7 +197,9 @@ def _agreement(array: GaugeArray, records: Array) -> _Agreement:
         found = disagreeing_gauges(lines, estimate.quantities) if len(used) > 2 else []
         found = [replace(fault, gauge=used[fault.gauge]) for fault in found]
         if not found or any(signs[fault.gauge] < 0 for fault in found):
-            return _Agreement(used, spectra, priors, search.simplest(estimate).quantities, faults)
+            flumes = search.flumes if estimate is search.flumes[0].estimate else []
+            simplest = search.simplest(estimate).quantities
+            return _Agreement(used, spectra, priors, simplest, faults, flumes)
         faults += found
         for fault in found:
             if fault.corrected:
@@ -172,11 +208,19 @@ def _agreement(array: GaugeArray, records: Array) -> _Agreement:
                 used.remove(fault.gauge)
 
 
+def _first_arrival(array: GaugeArray, records: Array, used: list[int], omega: float) -> int | None:
+    """Return the direction in which the waves first crossed the gauges, which a taper may hide."""
+    x = array.places[used, 0]
+    outer = [used[x.argmin()], used[x.argmax()]]
+    crossing = array.water.travel_time(float(np.ptp(x)), omega) / array.dt
+    return first_arrival(records[outer], 2 * math.pi / omega / array.dt, crossing)
+
+
 def _sea(quantities: Quantities, spectrum: Spectrum, mirror: float | None) -> Sea:
     """Return the fitted sea; half of it reflected in a line of heading `mirror`, if given."""
     omega, shares = spectrum.omega, [np.ones(())]
     if "share" in quantities:
-        first = special.expit(quantities["share"](omega)).clip(_LEAST_SHARE, 1 - _LEAST_SHARE)
+        first = special.expit(quantities["share"](omega)).clip(LEAST_SHARE, 1 - LEAST_SHARE)
         shares = [first, 1 - first]
     if "focus 0" not in quantities:
         return Sea(*(Spectrum(omega, share * spectrum.density) for share in shares))

@@ -36,6 +36,8 @@ class Bands:
         Estimates of the cross-spectra, in m^2 s/rad.
     density : ndarray
         The waves' smoothed spectrum there.
+    centre, width : ndarray
+        The mean and the variance of the frequencies that were smoothed into it.
     weight : ndarray
         How many independent lines each band counts for.
     floors, white : ndarray
@@ -46,6 +48,8 @@ class Bands:
     scatter: Array
     matrices: ComplexArray
     density: Array
+    centre: Array
+    width: Array
     weight: Array
     floors: Array
     white: Array
@@ -72,6 +76,8 @@ class Periodogram:
     ----------
     omega, densities : ndarray
         The smoothed spectrum of each gauge, noise included, over the whole record.
+    centre, width : ndarray
+        The mean and the variance of the frequencies that were smoothed into each of `omega`.
     floors, white : ndarray
         The density in the quietest parts of each gauge's spectrum, and how much of that is flat.
         The rest may be the waves' tail.
@@ -122,6 +128,11 @@ class Periodogram:
         self._raw[:, :slow] = self._raw[:, slow : 2 * slow + 1].mean(axis=1, keepdims=True)
         self.densities = np.array([self._smooth(each) for each in self._raw])
         self.waves = self.spectrum(np.ones(len(self.floors)), self.floors)
+        total, first, second = (
+            self._smooth(self._raw.mean(axis=0) * self._lines**n).clip(1e-300) for n in range(3)
+        )
+        self.centre = first / total
+        self.width = (second / total - self.centre**2).clip(0)
 
     def _weigh(self, power: Array, start: int) -> None:
         """Find how much of the tapered record the waves fill."""
@@ -179,6 +190,8 @@ class Periodogram:
             scatter=variance / (smooth + self.floors.mean()) + usual / 2,
             matrices=np.einsum("ibl,jbl->bij", plain, plain.conj()) / plain.shape[-1],
             density=smooth,
+            centre=np.interp(nominal.mean(axis=1), self.omega, self.centre),
+            width=np.interp(nominal.mean(axis=1), self.omega, self.width),
             weight=independent * (amplitude[chosen] / _MAIN_WAVES / chance).clip(0, 1),
             floors=self.floors,
             white=self.white,

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import interpolate, special
 
 from wavess._types import Array
+from wavess.prediction.kalman.fit.stated import NOTHING, Stated
 from wavess.prediction.kalman.fit.whittle import Quantity
 from wavess.waves.places import Point
 from wavess.waves.seas.sea import Sea
@@ -28,6 +29,9 @@ _LEAST_LOSS, _MOST_LOSS = 1e-4, 0.1  # of coherence per radian: of gentle waves,
 _LOSS_BY_STEEPNESS = 0.1  # times its square
 _LOSS_POWER = 6  # of the frequency above the peak; in deep water, k^4 per metre
 _REFLECTED = -4.0  # the log of the reflected share: a coefficient of 0.14
+_ECHO = -2.5  # the same of an echo, from a beach to a wall: 0.3
+_STATED_ECHO = 0.2  # the error of a stated coefficient: in its phase, and in its log squared
+_LOCKED = 3.0  # the logit of the share of the returning waves that is locked: 0.95
 _SWELL_SPREAD = 16.0
 _STEEPEST = 0.25  # waves break before they get steeper
 _KNOT_SPACING = 0.12  # in log frequency
@@ -38,16 +42,29 @@ class Priors:
 
     Attributes
     ----------
-    peak, celerity : float
-        The main waves' frequency, in rad/s, and their speed, in m/s.
+    peak, celerity, wavelength : float
+        The main waves' frequency, in rad/s, their speed, in m/s, and their length, in m.
     steepness : float
         Their k Hs / 2.
+    stated : Stated
+        What the user knows.
+    first_arrival : int or None
+        The direction in which the first waves crossed the gauges, if the records show it.
     """
 
-    def __init__(self, waves: Spectrum, height: float, water: Water) -> None:
+    def __init__(
+        self,
+        waves: Spectrum,
+        height: float,
+        water: Water,
+        stated: Stated = NOTHING,
+        first_arrival: int | None = None,
+    ) -> None:
+        self.stated, self.first_arrival = stated, first_arrival
         self.peak = waves.median_frequency
         k = float(water.wave_number(self.peak))
         self.celerity, self.steepness = self.peak / k, min(k * height / 2, _STEEPEST)
+        self.wavelength = 2 * math.pi / k
         tanh = math.tanh(k * water.depth)  # for Stokes's second harmonic, over the first:
         self._harmonic = min(self.steepness * (3 - tanh**2) / (4 * tanh**3), _STEEPEST / 2)
         low, high = np.log(np.divide(waves.band(0.9995), self.peak).clip(0.15, 10))
@@ -64,8 +81,10 @@ class Priors:
             "loss": self.loss(),
             "local": constant(math.log(_LOCAL_SHARE), 0.5),
             "speed": constant(0, faster),
-            "current 0": constant(0, faster * self.celerity),
-            "current 1": constant(0, faster * self.celerity),
+            **{
+                f"current {i}": constant(0, faster * self.celerity) if each is None else fixed(each)
+                for i, each in enumerate(self.stated.current or (None, None))
+            },
             "period": fixed(2 * math.pi / self.peak),
             "bound": fixed(0),
             **{f"gain {i}": gain for i in range(gauges)},
@@ -81,11 +100,17 @@ class Priors:
             fixed(level), mean=lambda omega: level + np.log(np.maximum(omega / self.peak, 1))
         )
         local = fixed(math.log(_UNSEEN_SHARE + self._harmonic**2))
-        return self.shared(1) | {"loss": loss, "local": local}
+        guess = self.shared(1) | {"loss": loss, "local": local}
+        way, _, flume = self.stated
+        if way is None or flume is None or flume.end is None or not flume.reflects:
+            return guess
+        return guess | self.echo(way, flume.end, 0.0, 0.0) | {"locked": fixed(-NO_LOSS)}
 
     def sea_towards(self, spectrum: Spectrum, gauge: Array, target: Point | None) -> Sea:
         """Return the sea assumed at a single gauge: it runs to the target, spread if off x."""
         x, y = (1, 0) if target is None else np.subtract(target, gauge)
+        if self.stated.along_x:
+            x, y = self.stated.incident or x, 0
         if abs(y) <= 0.02 * abs(x):
             return Sea(spectrum, None) if x >= 0 else Sea(None, spectrum)
         return Sea.of(WaveSystem(spectrum, math.degrees(math.atan2(y, x)), _SWELL_SPREAD))
@@ -117,6 +142,30 @@ class Priors:
             "current 1": fixed(0),
             "share": self._curve(-direction * _REFLECTED, 1.5, bend=1.5, length=0.4),
         }
+
+    def echo(self, direction: int, end: float, phase: float, reach: float) -> dict[str, Quantity]:
+        """Return a flume whose waves come back from about `end`, anywhere within `reach` of it."""
+        quantities = self.flume(direction) | {
+            "share": self._curve(-direction * _ECHO, 2.0, bend=1.0, length=0.4),
+            "incident": fixed(direction),
+            "end": constant(end, reach) if reach else fixed(end),
+            "anchor": fixed(end),
+            "turn": fixed(4 * math.pi / self.wavelength),
+            "phase": self._curve(phase, 2.0, bend=0.3, length=0.7),
+            "locked": self._curve(_LOCKED, 2.0, bend=1.0, length=0.7),
+        }
+        flume = self.stated.flume
+        if reach or flume is None or not flume.reflects:
+            return quantities
+
+        def share(omega: Array) -> Array:
+            return -2 * direction * np.log(np.abs(flume.coefficient(omega)).clip(1e-3))
+
+        def angle(omega: Array) -> Array:
+            return np.angle(flume.coefficient(omega))
+
+        near = self._curve(0, _STATED_ECHO, bend=_STATED_ECHO, length=0.4)
+        return quantities | {"share": replace(near, mean=share), "phase": replace(near, mean=angle)}
 
     def system(self, number: int, heading: float) -> dict[str, Quantity]:
         """Return a spread system that heads about this way, in rad."""

@@ -1,5 +1,7 @@
 """What records show of the sea and of the gauges."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
@@ -10,10 +12,12 @@ from matplotlib.figure import Figure
 
 from wavess._types import Array
 from wavess.prediction.array import GaugeArray
+from wavess.prediction.kalman.fit.echo import FittedFlume, with_echo
 from wavess.prediction.kalman.fit.faults import GaugeFault
 from wavess.prediction.kalman.fit.plots import plot_fit
 from wavess.waves.places import distances
 from wavess.waves.propagation import LINEAR, Propagation
+from wavess.waves.response import PROGRESSIVE, REGRESSIVE, is_progressive
 from wavess.waves.seas.sea import Sea
 
 
@@ -24,10 +28,12 @@ class SeaFit:
     Attributes
     ----------
     array : GaugeArray
+        With the `echo` as its flume, if there is one.
     names : tuple of str
         The gauges' names.
     sea : Sea
-        While the waves run. It is ``on_line`` for a flume, and has spread systems otherwise.
+        While the waves run. It is ``on_line`` for a flume, and has spread systems otherwise. An
+        echo from the array's flume is no part of it: `waves` has that as well.
     noise : ndarray
         Each gauge's, per sample, in m. It is never put over 60 dB below waves that lose coherence,
         or 50 dB below an open sea. A gauge that is left out has a huge one.
@@ -42,6 +48,13 @@ class SeaFit:
         error is a guess: there is one gauge, or the target is beside their line.
     faults : tuple of GaugeFault
         The gauges that disagree with the others.
+    locked : bool or None
+        True if the returning waves are an echo from a known place, and False if independent waves
+        fit better. None where the records cannot tell, as those of a steady regular wave.
+    doubts : tuple of str
+        Any other explanation that fits about as well, and any statement that does not fit.
+    direction : int or None
+        See `incident`.
     """
 
     array: GaugeArray
@@ -53,11 +66,33 @@ class SeaFit:
     interval: tuple[float, float]
     guessed: bool = False
     faults: tuple[GaugeFault, ...] = ()
+    locked: bool | None = None
+    doubts: tuple[str, ...] = ()
+    direction: int | None = None
 
     def __repr__(self) -> str:
         return f"<SeaFit: {self.sea} at {len(self.array)} gauges>"
 
-    def select(self, indices: Sequence[int]) -> "SeaFit":
+    @property
+    def echo(self) -> FittedFlume | None:
+        """The reflector that the records show: its ``end``, and its ``coefficient(omega)``."""
+        return self.array.flume if isinstance(self.array.flume, FittedFlume) else None
+
+    @property
+    def incident(self) -> int:
+        """The direction of the incident waves along x, +1 or -1: as found, or the highest's."""
+        if self.array.flume is not None and self.array.flume.reflects:
+            return self.array.incident
+        highest = max(self.sea.systems, key=lambda each: each.spectrum.hs)
+        forward = is_progressive(highest.mean_heading)
+        return self.direction or (PROGRESSIVE if forward else REGRESSIVE)
+
+    @property
+    def waves(self) -> Sea:
+        """All the waves each way: the `sea`, and its echo."""
+        return with_echo(self.sea, self.array.flume, self.incident)
+
+    def select(self, indices: Sequence[int]) -> SeaFit:
         """Return the fit for the gauges at these `indices`, with all that the others showed."""
         array, rows = self.array.select(indices), np.arange(len(self.array))[list(indices)].tolist()
         return replace(
@@ -73,7 +108,7 @@ class SeaFit:
             ),
         )
 
-    def at_step(self, dt: float) -> "SeaFit":
+    def at_step(self, dt: float) -> SeaFit:
         """Return the fit for samples `dt` seconds apart, each the mean over its step."""
         array = self.array.with_(dt=dt)
         return replace(self, array=array, noise=self.noise * math.sqrt(self.array.dt / array.dt))

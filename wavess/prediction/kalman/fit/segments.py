@@ -91,11 +91,29 @@ def wave_interval(records: Array, period: float) -> tuple[slice, Array]:
         total += np.nan_to_num(about_level(row, span)) ** 2
         count += ~np.isnan(row)
     power = np.where(count > 0, _local_mean(total, count, span), np.nan)
+    running = np.flatnonzero(power >= _CALM**2 * _sustained(power, span))
+    return slice(int(running[0]), int(running[-1]) + 1), power
+
+
+def first_arrival(records: Array, period: float, crossing: float) -> int | None:
+    """Return +1 if the waves begin at the first record before the second, and -1 if after it.
+
+    They take about `crossing` samples from one to the other, and their `period` is in samples too.
+    The answer is None if the records begin in mid-wave, or the gauges stand too close to tell.
+    """
+    span, fronts = max(round(period), 2), []
+    for row in records:
+        waves = about_level(row, 4 * period)
+        power = _local_mean(np.nan_to_num(waves) ** 2, ~np.isnan(waves), span)
+        fronts.append(np.argmax((power >= _CALM**2 * _sustained(power, span)) | np.isnan(row)))
+    lag = int(fronts[1] - fronts[0])
+    return int(np.sign(lag)) if max(crossing, period) / 2 < abs(lag) < 2 * crossing else None
+
+
+def _sustained(power: Array, span: int) -> float:
     # Weighting by energy ignores the still water before and after the waves, however long.
     sample = np.nan_to_num(power[:: max(span // 8, 1)])
-    sustained = np.quantile(sample, 0.4, weights=sample + 1e-300, method="inverted_cdf")
-    running = np.flatnonzero(power >= _CALM**2 * sustained)
-    return slice(int(running[0]), int(running[-1]) + 1), power
+    return float(np.quantile(sample, 0.4, weights=sample + 1e-300, method="inverted_cdf"))
 
 
 def about_level(record: Array, span: float) -> Array:

@@ -47,6 +47,15 @@ class Quantity:
         """Return the quantity fixed at its prior's mean."""
         return replace(self, unknowns=np.zeros_like(self.unknowns), free=False)
 
+    def at(self, value: float) -> "Quantity":
+        """Return a level quantity moved to `value`, under the same prior."""
+        anywhere = np.ones(1)
+        shift = (value - self.mean(anywhere)[0]) / self.basis(anywhere)[0, 0]
+        return replace(self, unknowns=shift * np.eye(self.unknowns.size)[0])
+
+
+Quantities = dict[str, Quantity]
+
 
 class CrossSpectra(Protocol):
     """The bands' expected matrices, and on request their slopes with respect to each value."""
@@ -67,12 +76,15 @@ class Estimate:
         compares two models fairly.
     scores : dict
         Each free quantity's first unknown, in its own standard errors.
+    errors : dict
+        Those standard errors, in the quantities' units.
     """
 
     quantities: dict[str, Quantity]
     cost: float
     evidence: float
     scores: dict[str, float]
+    errors: dict[str, float]
 
 
 def misfit(bands: Bands, expected: ComplexArray) -> float:
@@ -128,7 +140,9 @@ def most_probable(bands: Bands, model: CrossSpectra, start: dict[str, Quantity])
     }
     scores = dict(zip(free, (x / errors)[heavy].tolist(), strict=True))
     occam = np.log(factor[0].diagonal()).sum() - heavy.sum() * np.log(1 + 1 / _FREEDOM) / 2
-    return Estimate(start | found, cost, float(-cost - occam), scores)
+    sizes = errors[heavy] * np.abs(design[0].sum(axis=0)[heavy])
+    spreads = dict(zip(free, sizes.tolist(), strict=True))
+    return Estimate(start | found, cost, float(-cost - occam), scores, spreads)
 
 
 def _score(

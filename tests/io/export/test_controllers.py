@@ -170,6 +170,14 @@ def test_it_is_clean_under_the_sanitisers_with_hostile_inputs(lossy):
     assert not status[-160:].any()
 
 
+def test_a_replay_ends_where_rounding_would_decide_it(sphere, tmp_path):
+    # The difference of two readings that are equal, doubled at each step.
+    doubling = control.ss(2, [[1, -1]], 1, [[1, 0]], DT, inputs=["position", "velocity"])
+    whole = ws.PreviewController(None, doubling, wec=sphere)
+    with pytest.warns(ws.WavessWarning, match="only the first 16 of 50 samples"):
+        ws.export_c(tmp_path / "buoy.c", whole, replay=np.ones((2, 50)))
+
+
 def test_a_solver_out_of_iterations_gives_damping_and_then_catches_up(lossy, sphere, tmp_path):
     scenario, whole, _, _ = lossy
     ws.export_c(tmp_path / "buoy.c", whole, max_iterations=1)

@@ -51,7 +51,9 @@ def add_known_force(parts: Parts, known: KnownForce) -> str:
         parts.use("square_root", "lever")
         constants["squared_length"] = np.array(forces.linkage.squared_length)
     if terms:
+        parts.use("larger")
         constants |= {"rows": Matrix(forces.rows), "as_pto": Matrix(known.as_pto)}
+        constants["decay"] = arrays["decay"]
     sizes = {
         "MOTIONS": 2 * forces.dofs,
         "PTOS": ptos,

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from wavess._checks import WavessWarning
+from wavess._checks import WavessWarning, warn
 from wavess._types import Array
 from wavess.controllers.fallback import MOTION_SUSPECT, OVERFLOW, SOLVER_FAILED
 from wavess.controllers.preview_controller import PreviewController
@@ -24,6 +24,7 @@ from wavess.wec.pto.limits import pto_units
 
 # Of the force's range. DAQP and the C solver stop at their own tolerances.
 _REPLAY_TOLERANCE = 1e-3
+_ROUNDING = {"double": 1e-9, "float": 1e-6}
 
 
 class ControllerExport:
@@ -60,13 +61,28 @@ class ControllerExport:
         return Code(fill("controller.c.in", fields), fill("controller.h.in", fields))
 
     def record(self, inputs: Array, precision: str) -> Recording:
-        whole, steps = copy.deepcopy(self._whole), []
+        forces, status = self._run(inputs)
+        # Outside its loop a controller may amplify rounding, and no target could then follow it.
+        gains = 1 + _ROUNDING[precision] * np.linspace(-1, 1, len(inputs))[:, None]
+        with np.errstate(over="ignore"):
+            change = np.abs(self._run(gains * inputs)[0] - forces)
+        ranges = np.maximum.accumulate(np.abs(forces), axis=1)
+        parted = (change > _REPLAY_TOLERANCE / 10 * ranges).any(axis=0)
+        steps = max(int(parted.argmax()), 1) if parted.any() else len(status)
+        if steps < len(status):
+            warn(
+                f"the replay holds only the first {steps} of {len(status)} samples. Outside its "
+                "loop this controller amplifies rounding errors, so no target could match the rest."
+            )
+        return Recording(inputs[:, :steps], forces[:, :steps], status[:steps], _REPLAY_TOLERANCE)
+
+    def _run(self, inputs: Array) -> tuple[Array, np.ndarray]:
+        whole = copy.deepcopy(self._whole)
         whole.reset()
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", WavessWarning)  # the status tells of them
+        with warnings.catch_warnings(action="ignore", category=WavessWarning):  # the status tells
             steps = [(whole.step(sample), whole.status) for sample in inputs.T]
         forces, status = map(np.array, zip(*steps, strict=True))
-        return Recording(inputs, forces.T, status, _REPLAY_TOLERANCE)
+        return forces.T, status
 
 
 def describe(whole: PreviewController) -> dict[str, Any]:
@@ -89,6 +105,7 @@ def _add_whole(parts: Parts, whole: PreviewController) -> str:
         "GAUGES": inputs - 2 * dofs,
         "DOFS": dofs,
         "PTOS": ptos,
+        "READINGS": inputs,
         "SAMPLE": inputs + ptos,
         "SAMPLES_A_STEP": whole.stride,
         "SOLVER_FAILED": SOLVER_FAILED,

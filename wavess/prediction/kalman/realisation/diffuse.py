@@ -39,14 +39,14 @@ def diffuse_process(spec: Specification, swells: Sequence[Spectrum]) -> tuple[Pr
             break
     if scene.wanted and swell.any():
         lead = 4 / scene.sea.median_frequency
-        plain = Innovations(grid, waves, inside, near=innovations)
+        plain = Innovations(grid, waves, inside)
         most = (1 + _SWELL_COST) * plain.forecast_error(lead)[0]
         # States of its own would double the waves', so the swell shares those and counts as error.
         for share in (0.15, 0.02, 0):
             if innovations.forecast_error(lead)[0] <= most:
                 break
             innovations = (
-                Innovations(grid, waves + share * swell, inside, plain) if share else plain
+                Innovations(grid, waves + share * swell, inside) if share else plain
             )
     outside = dict(zip(scene.sensed, math.sqrt(1 - _NOISE_INSIDE) * spec.noise, strict=True))
     residual = Residual(list(scene.wanted), grid.omega * scene.dt, innovations.residual_cells)

@@ -63,19 +63,13 @@ class Innovations:
     """The signals as responses to the innovations of the first ``len(noise)`` of them.
 
     `spectra`, (omega, signals, signals), are squared gains from unit white noise, to which the
-    sensors add white `noise`. Those of spectra that are `near` these speed the work.
+    sensors add white `noise`.
     """
 
-    def __init__(
-        self,
-        grid: WarpedGrid,
-        spectra: ComplexArray,
-        noise: Array,
-        near: "Innovations | None" = None,
-    ) -> None:
+    def __init__(self, grid: WarpedGrid, spectra: ComplexArray, noise: Array) -> None:
         self._grid, self._noise, sensors = grid, noise, len(noise)
         sensed = spectra[:, :sensors, :sensors] / np.outer(noise, noise)
-        self._factor = spectral_factor(sensed + np.eye(sensors), near and near._factor)
+        self._factor = spectral_factor(sensed + np.eye(sensors))
         cross = spectra[:, :sensors, sensors:] / noise[:, None]
         shown = np.linalg.solve(self._factor, cross).conj().mT
         self._known = grid.causal_taps(shown.transpose(1, 2, 0))

@@ -1,3 +1,4 @@
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
@@ -39,6 +40,25 @@ def test_the_error_spectrum_sums_to_the_error_and_peaks_where_the_pair_is_blind(
 
 def test_the_plot_names_the_best_place(layout):
     assert f"{layout.best_position:.4g} m" in layout.plot().axes[1].lines[1].get_label()
+
+
+def test_the_plot_draws_into_the_axes_that_it_is_given(layout):
+    figure, axes = plt.subplots(1, 3)
+    assert layout.plot(ax=axes) is figure
+    assert [each.get_xlabel() for each in figure.axes] == [
+        "frequency [rad/s]",
+        "horizon [s]",
+        "position [m]",
+    ]
+
+
+def test_the_table_ranks_the_places_and_the_summary_is_its_first_row(layout):
+    table, summary = layout.table(), layout.summary()
+    assert sorted(table.x) == layout.candidates.tolist()
+    assert table.candidate_error.is_monotonic_increasing
+    assert (summary["best_position"], summary["gauges"], summary["horizon"]) == (table.x[0], 2, 4)
+    assert summary["best_error"] == pytest.approx(table.candidate_error[0])
+    assert summary["best_error"] < 0.7 * summary["error"]
 
 
 def test_an_uneven_triple_has_no_blind_frequency():

@@ -16,7 +16,7 @@ from wavess.lti.blocks import Matrices
 
 _BATCH = 48
 _DENSE_TAPS = 2000
-_PIVOT_SHARE = 0.3  # a Cholesky factor that stops there leaves out no eigenvalue that matters
+_PIVOT_SHARE = 1.5  # a Cholesky factor that stops there leaves out no eigenvalue that matters
 
 
 class Hankel:

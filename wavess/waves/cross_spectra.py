@@ -7,7 +7,7 @@ which loses coherence over its whole way, to the reflector and back.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,7 +20,7 @@ from wavess.waves.seas.sea import Sea
 from wavess.waves.seas.systems import WaveSystem
 from wavess.waves.water import Water
 
-_CHUNK = 128  # frequencies that share one quadrature
+_BATCH = 12_000  # frequencies times headings, for which each response is asked at once
 _MOST_TURNS = 1500  # of phase round the circle; spread waves that short have no coherence left
 
 
@@ -53,10 +53,9 @@ def _paths(
 ) -> ComplexArray:
     """Return the direct term of each response, and then the echo of each that has one."""
     k = propagation.wave_number(omega, heading, water)
-    phases = {
-        place: np.exp(-1j * k * along(np.subtract(place, origin), heading))
-        for place in {each.place for each in responses}
-    }
+    places = list({each.place for each in responses})
+    ways = along(np.reshape(places, (-1, 2)) - origin, heading)
+    phases = {place: np.exp(-1j * (k * way)) for place, way in zip(places, ways, strict=True)}
     terms = [each.direct_phasor(omega, heading) * phases[each.place] for each in responses]
     if echoing := _echoing(responses):
         # Against a current the way back takes another number of waves than the way there.
@@ -97,20 +96,29 @@ def unit_cross_spectra(
     Different places keep only the share `shared` of their coherence, which may vary with `omega`.
     """
     apart, propagation = distances(unfolded_places(responses)), propagation or LINEAR
-    shared = np.broadcast_to(shared, omega.shape)
+    lengths, pairs = np.unique(apart, return_inverse=True)
+    kept = propagation.coherence(omega[:, None], lengths, water)
+    kept = np.where(lengths > 0, kept * np.reshape(shared, (-1, 1)), 1)
+    turns = water.wave_number(omega) * (lengths * (kept > 1e-4)).max(axis=1, initial=0)
+    turns = np.minimum(turns, _MOST_TURNS * (system.spread is not None))
     spectra = np.empty((omega.size, *apart.shape), complex)
-    chunk = _CHUNK * (16 if system.spread is None else 1)
-    for start in range(0, omega.size if responses else 0, chunk):
-        part = slice(start, start + chunk)
-        lines = omega[part, None]
-        kept = propagation.coherence(lines[..., None], apart, water)
-        kept = np.where(apart > 0, kept * shared[part, None, None], 1)
-        turns = water.wave_number(lines.max()) * apart[kept.max(axis=0) > 1e-4].max()
-        headings, shares = system.directions(omega[part], math.ceil(min(turns, _MOST_TURNS)))
-        gains = _paths(responses, lines, headings, water, propagation) * np.sqrt(shares)
-        gains = np.ascontiguousarray(gains.transpose(1, 0, 2))
-        spectra[part] = gains @ gains.conj().mT * kept
+    for part in _batches(turns, least=4 if system.spread is None else 30) if responses else ():
+        headings, shares = system.directions(omega[part], math.ceil(turns[part].max()))
+        gains = _paths(responses, omega[part, None], headings, water, propagation)
+        gains = np.multiply(gains.transpose(1, 0, 2), np.sqrt(shares)[:, None], order="C")
+        np.matmul(gains, gains.conj().mT, out=spectra[part])
+    partly = np.flatnonzero((kept < 1).any(axis=1))
+    spectra[partly] *= kept[partly][:, pairs]
     count, echoing = len(responses), _echoing(responses)
     spectra[:, echoing] += spectra[:, count:]
     spectra[:, :, echoing] += spectra[:, :, count:]
     return spectra[:, :count, :count]
+
+
+def _batches(turns: Array, least: int) -> Iterator[slice]:
+    """Yield runs of frequencies that share one quadrature, as fine as their `turns` need."""
+    start = 0
+    while start < turns.size:
+        nodes = least + np.maximum.accumulate(turns[start : start + _BATCH // least])
+        count = np.count_nonzero(nodes * np.arange(1, nodes.size + 1) <= _BATCH)
+        yield slice(start, start := start + count)

@@ -1,5 +1,7 @@
 """How well a gauge layout can predict, and where one more gauge helps most."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np

@@ -99,10 +99,11 @@ class _Study:
         total = np.zeros((omega.size, len(signals), len(signals)), complex)
         for system in model.sea.systems:
             cells = np.diff(system.spectrum.variance_below(omega + omega[1] / 2), prepend=0)
-            live = cells > 0
+            live = slice((cells > 0).argmax(), None)
             site = model.array.water, model.propagation, self._window(omega[live]) ** 2
             unit = unit_cross_spectra(signals, system, omega[live], *site)
-            total[live] += cells[live, None, None] * self._size / 2 * unit
+            unit *= cells[live, None, None].clip(0) * self._size / 2
+            total[live] += unit
         return total
 
     def with_gauge(self, spectra: ComplexArray, new: int, noise: float) -> tuple[Array, float]:
@@ -110,7 +111,7 @@ class _Study:
         shown, length, steps = self._shown(spectra, new), self._memory, self._steps
         future = self._future(shown, 0)
         own = fft.irfft(spectra[:, new, new] - (np.abs(shown) ** 2).sum(axis=1))[:length]
-        past = linalg.toeplitz(own) + _hankel_product(future, future, length, length)
+        past = _covariance_of_past(own, future)
         shared = fft.irfft(
             spectra[:, self._gauges, new] - (self._target * shown.conj()).sum(axis=1)
         )
@@ -131,10 +132,25 @@ class _Study:
         return taps[(ahead - 1 - np.arange(self._size // 2)) % self._size]
 
 
+def _covariance_of_past(residual: Array, future: Array) -> Array:
+    """Return the upper triangle of toeplitz(`residual`) plus `_hankel_product` of the `future`."""
+    length = len(residual)
+    earlier = np.pad(future[: length - 1], ((1, 0), (0, 0)))
+    past = -earlier @ earlier.T
+    past[0] = residual + _correlation(future, future)[:length]
+    for i in range(1, length):
+        past[i, i:] += past[i - 1, i - 1 : -1]
+    return past
+
+
+def _correlation(left: Array, right: Array) -> Array:
+    size = 2 * len(left)
+    return fft.irfft((fft.rfft(left, size, 0).conj() * fft.rfft(right, size, 0)).sum(axis=1))
+
+
 def _hankel_product(left: Array, right: Array, rows: int, columns: int) -> Array:
     """Return M[i, j] = the sum over p of left[i + p] . right[j + p]."""
-    size = 2 * len(left)
-    by_lag = fft.irfft((fft.rfft(left, size, 0).conj() * fft.rfft(right, size, 0)).sum(axis=1))
+    by_lag = _correlation(left, right)
     product, dropped = np.empty((rows, columns)), left[:rows] @ right[:columns].T
     product[0], product[:, 0] = by_lag[:columns], by_lag[-np.arange(rows)]
     for i in range(1, rows):

@@ -1,6 +1,9 @@
 """What the assessment of a layout found, and its figure."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -8,10 +11,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
-from wavess._figures import legend_above, stacked_axes
+from wavess._figures import Panels, given_axes, legend_above, stacked_axes
 from wavess._types import Array
 from wavess.prediction.kalman.model import KalmanModel
-from wavess.waves.places import Place
+from wavess.waves.places import Place, coordinates
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,16 +68,48 @@ class Layout:
             f"<Layout: NRMSE {self.error[0]:.3g}, next gauge at {self.best_position:.4g} m{edge}>"
         )
 
-    def plot(self) -> Figure:
-        """Plot the error against frequency and horizon, and with one more gauge at each place."""
+    def summary(self) -> dict[str, Any]:
+        """Return the NRMSE now and over all leads, as it is and with a gauge at the best place."""
+        return {
+            "gauges": len(self.model.array),
+            "horizon": float(self.lead[-1]),
+            "error_now": float(self.error[0]),
+            "error": _rms(self.error),
+            "best_position": self.best_position,
+            "best_error_now": float(self.best_error[0]),
+            "best_error": _rms(self.best_error),
+            "edge": self.edge,
+        }
+
+    def table(self) -> pd.DataFrame:
+        """Return a row for each candidate place, the best first.
+
+        The columns are ``x`` and ``y``, in m, and its `candidate_error` and `error_map`.
+        """
+        import pandas as pd
+
+        x, y = coordinates(self.candidates).T
+        errors = {"candidate_error": self.candidate_error, "error_map": self.error_map}
+        table = pd.DataFrame({"x": x, "y": y} | errors)
+        return table.sort_values("candidate_error", kind="stable", ignore_index=True)
+
+    def plot(self, ax: Panels = None) -> Figure:
+        """Plot the error against frequency and horizon, and with one more gauge at each place.
+
+        Parameters
+        ----------
+        ax : Axes or sequence of them, optional
+            One to divide, or one for each panel: three on a line, and four in the plane.
+        """
         if self.candidates.ndim == 1:
-            figure, (spectral, ahead, places) = stacked_axes(3, sharex=False)
+            figure, (spectral, ahead, places) = stacked_axes(3, sharex=False, ax=ax)
             self._plot_line(places)
         else:
-            figure, grid = plt.subplots(
-                2, 2, figsize=(10, 7), layout="constrained", height_ratios=[2, 3]
-            )
-            (spectral, ahead), (known, helped) = grid
+            if ax is None:
+                ax = plt.subplots(
+                    2, 2, figsize=(10, 7), layout="constrained", height_ratios=[2, 3]
+                )[1]
+            figure, (spectral, ahead, known, helped) = given_axes(ax, 4)
             self._plot_map(known, self.error_map, "NRMSE of the elevation here")
             self._plot_map(helped, self.candidate_error, "target's NRMSE with a gauge here")
             helped.plot(
@@ -92,14 +130,14 @@ class Layout:
             self.lead, self.best_error, "C2", label=f"with a gauge at {self.best_position:.4g} m"
         )
         ahead.set(xlabel="horizon [s]", ylabel="expected NRMSE", ylim=(0, None))
-        for ax in (spectral, ahead):
-            ax.grid(True, alpha=0.3)
-            legend_above(ax)
+        for each in (spectral, ahead):
+            each.grid(True, alpha=0.3)
+            legend_above(each)
         return figure
 
     def _plot_line(self, ax: Axes) -> None:
         ax.plot(self.candidates, self.candidate_error, "C2.", label="with a gauge here")
-        ax.axhline(np.sqrt(np.mean(self.error**2)), color="C0", label="this layout")
+        ax.axhline(_rms(self.error), color="C0", label="this layout")
         x, floor = self.model.array.places[:, 0], ax.get_xaxis_transform()
         ax.plot(x, np.full(x.size, 0.05), "k^", transform=floor, label="gauges")
         ax.plot(self.model.targets[0].place.x, 0.05, "C3*", ms=10, transform=floor, label="target")
@@ -119,3 +157,7 @@ class Layout:
         ax.plot(*self.model.array.places.T, "^", mfc="w", mec="k", label="gauges")
         ax.plot(*self.model.targets[0].place, "*", mfc="C3", mec="w", ms=13, label="target")
         ax.set(xlabel="x [m]", ylabel="y [m]", aspect="equal")
+
+
+def _rms(values: Array) -> float:
+    return float(np.sqrt(np.mean(values**2)))

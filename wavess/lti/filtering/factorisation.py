@@ -29,10 +29,14 @@ def spectral_factor(spectra: ComplexArray) -> ComplexArray:
     whatever rings to the end of the grid, so they are faded out along the lags.
     """
     identity, root = np.eye(spectra.shape[-1], dtype=np.float32), np.linalg.cholesky(spectra)
+    own = np.einsum("fii->if", root).real
     # This order costs as much as a Newton step or two, and saves most of them.
     order = min(5 * math.isqrt(len(spectra)), len(spectra) // 2)
     with progress_bar(None, "factorising the spectra", unit="step") as progress:
-        ratio = _whitening_filter(spectra, order) @ root
+        if np.count_nonzero(root) == own.size:  # unrelated signals start at their answer
+            ratio = root / minimum_phase(own).T[..., None]
+        else:
+            ratio = _whitening_filter(spectra, order) @ root
         for step in range(60):
             rounded = ratio.astype(np.complex64)  # a correction needs few digits
             excess = rounded @ rounded.conj().mT - identity

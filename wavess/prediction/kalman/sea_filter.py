@@ -12,10 +12,13 @@ from wavess.lti.blocks import Matrices
 from wavess.lti.filtering.process import Label
 from wavess.lti.filtering.steady import steady_filter
 from wavess.lti.filtering.stepped import SteppedFilter
-from wavess.lti.filtering.varying import filter_records
+from wavess.lti.filtering.varying import filter_records, segment_length
 from wavess.lti.krylov import observability
+from wavess.prediction.kalman.realisation.duration import announce, announce_design
 from wavess.prediction.kalman.realisation.sea_process import SeaProcess
 from wavess.prediction.probes import Estimate, Probe
+
+_SETTLING_SAMPLES = 2000  # about as many as the gain varies for
 
 
 class SeaFilter:
@@ -29,6 +32,8 @@ class SeaFilter:
     def __init__(self, sea: SeaProcess, sensors: Sequence[Label]) -> None:
         self._process, self._residual = sea.process, sea.residual
         measured = sea.process.measured(sensors)
+        if not sea.announced:
+            announce_design(len(measured.A))
         try:
             self._steady = steady_filter(measured)
         except np.linalg.LinAlgError as error:
@@ -70,6 +75,10 @@ class SeaFilter:
     def run(self, records: Array, probes: list[Probe], *, running: bool, lag: int = 0) -> Estimate:
         """Return the time-varying filter's estimates, with their expected errors."""
         rows, unknowable = self.read(probes)
+        if running:
+            updates = min(records.shape[1], _SETTLING_SAMPLES) / segment_length(len(records))
+            job = f"starting a filter of {rows.shape[1]} states in a running sea"
+            announce(4 * updates * rows.shape[1] ** 3, job, 'start="still" keeps the gain fixed.')
         start = self._unseen if running else self._steady.covariance
         squares: list[Array] = []
         estimates, variances = filter_records(

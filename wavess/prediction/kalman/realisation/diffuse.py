@@ -20,10 +20,11 @@ _SURVEY_SIZE = 128
 _FINENESS = (1, 2, 4)  # of the grids that are tried; a usual sea needs only the first
 
 
-def diffuse_process(spec: Specification, swells: Sequence[Spectrum]) -> tuple[Process, Residual]:
+def diffuse_process(
+    spec: Specification, reach: Reach, swells: Sequence[Spectrum]
+) -> tuple[Process, Residual]:
     """Return the process of those waves, with what of each system's fictitious swell is cheap."""
-    scene, reach = spec.scene, _reach(spec, swells)
-    inside = math.sqrt(_NOISE_INSIDE) * spec.noise
+    scene, inside = spec.scene, math.sqrt(_NOISE_INSIDE) * spec.noise
     for fineness in _FINENESS:
         grid, last = reach.grid(fineness), fineness == _FINENESS[-1]
         waves, swell = _spectra(spec, swells, grid, reach.window(grid.omega) ** 2)
@@ -45,15 +46,13 @@ def diffuse_process(spec: Specification, swells: Sequence[Spectrum]) -> tuple[Pr
         for share in (0.15, 0.02, 0):
             if innovations.forecast_error(lead)[0] <= most:
                 break
-            innovations = (
-                Innovations(grid, waves + share * swell, inside) if share else plain
-            )
+            innovations = Innovations(grid, waves + share * swell, inside) if share else plain
     outside = dict(zip(scene.sensed, math.sqrt(1 - _NOISE_INSIDE) * spec.noise, strict=True))
     residual = Residual(list(scene.wanted), grid.omega * scene.dt, innovations.residual_cells)
     return Process.of(innovations.realise(tol), scene.labels) + Process.white(outside), residual
 
 
-def _reach(spec: Specification, swells: Sequence[Spectrum]) -> Reach:
+def survey(spec: Specification, swells: Sequence[Spectrum]) -> Reach:
     """Return how far each place is followed, as a few frequencies of the whole spectra tell."""
     scene = spec.scene
     if not _has_spread(spec):
@@ -85,7 +84,7 @@ def _spectra(
 
 
 def _tolerance(spec: Specification, waves: ComplexArray, noise: Array) -> float:
-    tol = spec.coarseness * _TOLERANCE
+    tol = spec.diffuse_coarseness * _TOLERANCE
     if _has_spread(spec):
         return tol
     loudest = np.einsum("fii->fi", waves).real[:, : len(noise)] / noise**2

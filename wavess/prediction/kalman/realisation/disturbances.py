@@ -4,7 +4,6 @@ A filter that took a band for empty would forecast from it with enormous gains, 
 or ripple there would ruin it.
 """
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -27,7 +26,7 @@ def sensor_disturbances(spec: Specification, exposed: list[Label]) -> list[Proce
     index = {label: scene.labels.index(label) for label in exposed}
     noise = {label: spec.noise[i] for label, i in index.items()}
     parts = [drift(noise, {k: spec.sizes[i] * sea.hs for k, i in index.items()}, sea, scene.dt)]
-    aliased = np.sqrt(scene.variance(math.pi / scene.dt))
+    aliased = np.sqrt(scene.variances[1].clip(0))
     parts += [aliases(k, aliased[i]) for k, i in index.items() if aliased[i] > noise[k] / 2]
     tail = unstated_tail(sea.spectrum)
     grid = scene.grid(2 * tail.omega[0], ringing=4)

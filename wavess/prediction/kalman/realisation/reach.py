@@ -18,7 +18,7 @@ from wavess.waves.places import distances
 from wavess.waves.window import Window
 
 _LEAST_GAIN = 4e-3  # of the error's variance, for each state
-_TAPER = 1.35  # a place's coherence fades out up to this many times its top
+_TAPER = 1.3  # a place's coherence fades out up to this many times its top
 _LEAST_BAND = 2.5  # median frequencies, which any grid resolves
 
 
@@ -29,6 +29,14 @@ class Reach:
     scene: Scene
     tops: Array
     most: Window
+
+    @property
+    def states(self) -> float:
+        """About how many it takes to follow the sensors so far."""
+        sensors = len(self.scene.sensed)
+        half_waves = self.scene.water.wave_number(self._ends[:sensors]) / math.pi
+        crossings = half_waves @ self.scene.longest_paths[:sensors].mean(axis=1)
+        return float(0.55 * crossings + 6 * sensors)  # fitted to arrays of 4 to 64 buoys
 
     def window(self, omega: Array) -> Array:
         """Return the window of the place that is followed furthest."""
@@ -66,7 +74,7 @@ def worth_following(spec: Specification, grid: WarpedGrid, spectra: ComplexArray
     apart = distances(scene.places)
     judged = np.arange(sensors if scene.wanted else 0, len(apart))
     noisy = spectra + np.diag(np.pad(spec.noise**2, (0, len(scene.wanted))))
-    price = _LEAST_GAIN * spec.coarseness**2 * scene.water.wave_number(grid.edges) / math.pi
+    price = _LEAST_GAIN * spec.diffuse_coarseness**2 * scene.water.wave_number(grid.edges) / math.pi
     tops = np.zeros(len(apart))
     for distance in np.unique(apart[judged], axis=0):
         here, nearest = judged[distance[judged] == 0], np.argsort(distance[:sensors])

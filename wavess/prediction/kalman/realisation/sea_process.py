@@ -6,18 +6,19 @@ place, which every place then sees alone. Fictitious drift, swell and ripples co
 """
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from wavess._progress import progress_bar
 from wavess.lti.filtering.process import Label, Process
-from wavess.prediction.kalman.realisation.diffuse import diffuse_process
+from wavess.prediction.kalman.realisation.diffuse import diffuse_process, survey
 from wavess.prediction.kalman.realisation.disturbances import (
     SWELL_SHARE,
     sensor_disturbances,
     unstated_swell,
 )
+from wavess.prediction.kalman.realisation.duration import announce_design
 from wavess.prediction.kalman.realisation.innovations import Residual
 from wavess.prediction.kalman.realisation.signals import Scene, Signal
 from wavess.prediction.kalman.realisation.specification import specify
@@ -30,13 +31,17 @@ from wavess.waves.water import Water
 
 @dataclass(frozen=True, eq=False)
 class SeaProcess:
-    """A `process`, and the `residual` of its wanted signals that lies outside its states."""
+    """A `process`, and the `residual` of its wanted signals that lies outside its states.
+
+    It is `announced` if the user has been told that its filter will be slow to design.
+    """
 
     process: Process
     residual: Residual
+    announced: bool = False
 
     def __add__(self, other: Process) -> "SeaProcess":
-        return SeaProcess(self.process + other, self.residual)
+        return replace(self, process=self.process + other)
 
 
 def sea_process(
@@ -78,14 +83,18 @@ def sea_process(
         scene, np.array([noise[label] for label in sensed], float), follow_to, coarseness
     )
     swells = [unstated_swell(each.spectrum, swell) for each in sea.systems]
-    with progress_bar(len(spec.trains) + 1, "realising the sea", unit="part") as progress:
+    with progress_bar(len(spec.trains), "realising the sea", unit="system") as progress:
         parts = []
         for system in spec.trains:
             parts.append(train_process(spec, system, swells[system]))
             progress.update()
-        diffuse, residual = diffuse_process(spec, swells)
+    reach = survey(spec, swells)
+    states = sum(len(each.A) for each in parts) + reach.states
+    announced = announce_design(states, len(sensed), reach.grid(1).omega.size)
+    diffuse, residual = diffuse_process(spec, reach, swells)
     exposed = [label for label in sensed if drifting is None or label in drifting]
-    return SeaProcess(Process.sum([*parts, diffuse, *sensor_disturbances(spec, exposed)]), residual)
+    process = Process.sum([*parts, diffuse, *sensor_disturbances(spec, exposed)])
+    return SeaProcess(process, residual, announced)
 
 
 def _signals(signals: Mapping[Label, Signal | Response]) -> dict[Label, Signal]:

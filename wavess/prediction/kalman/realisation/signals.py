@@ -130,16 +130,17 @@ class Scene:
         """Return each signal's squared gain in one system, (omega, signals)."""
         return np.einsum("fii->fi", self.cross_power(system, omega, 0)).real
 
-    def variance(self, low: float = 0.0) -> Array:
-        """Return each signal's variance in the waves above the frequency `low`."""
-        total = np.zeros(len(self.signals))
+    @cached_property
+    def variances(self) -> tuple[Array, Array]:
+        """Each signal's variance, and the part of it that lies past the Nyquist frequency."""
+        total, aliased = np.zeros((2, len(self.signals)))
         for index, system in enumerate(self.sea.systems):
-            start, stop = max(low, system.spectrum.limits[0] / 2), system.spectrum.omega[-1]
-            if start < stop:
-                edges = np.geomspace(max(start, 1e-3 * stop), stop, 129)
-                cells = np.diff(system.spectrum.variance_below(edges))
-                total += cells @ self.own_power(index, np.sqrt(edges[1:] * edges[:-1]))
-        return total
+            spectrum, stop = system.spectrum, system.spectrum.omega[-1]
+            edges = np.geomspace(max(spectrum.limits[0] / 2, 1e-3 * stop), stop, 129)
+            power = self.own_power(index, np.sqrt(edges[1:] * edges[:-1]))
+            total += np.diff(spectrum.variance_below(edges)) @ power
+            aliased += np.diff(spectrum.variance_below(edges.clip(math.pi / self.dt))) @ power
+        return total, aliased
 
     @cached_property
     def _blur(self) -> float:

@@ -15,6 +15,7 @@ from wavess.waves.window import Window
 TOLERANCE = 0.15  # of the noise: weaker directions of a train are dropped
 
 _STATE_BUDGET = 400  # per train; each half wavelength across the array takes one state
+_MANY_SENSORS = 16
 _NOISE_FLOOR = 1e-4  # of the sea's peak gain: sensors are never trusted further than the model
 _SHORT_WAVE_FLOOR = 0.1
 _SAMPLED = 0.98  # of the Nyquist frequency
@@ -48,6 +49,11 @@ class Specification:
     tol: float
     coarseness: float
 
+    @property
+    def diffuse_coarseness(self) -> float:
+        """`coarseness`, raised for many sensors: each brings states, and the work is their cube."""
+        return self.coarseness * max(len(self.noise) / _MANY_SENSORS, 1) ** (1 / 3)
+
 
 def specify(
     scene: Scene, noise: Array, follow_to: float | None, coarseness: float
@@ -61,7 +67,7 @@ def specify(
     )
     grid = scene.train_grid(window.high)
     peak = math.sqrt(max(scene.power(each.spectrum, grid).max() for each in sea.systems))
-    sizes = np.sqrt(scene.variance()[: len(noise)]) / (sea.hs / 4)
+    sizes = np.sqrt(scene.variances[0][: len(noise)]) / (sea.hs / 4)
     # Beside the waves that are not followed, still quieter sensors would only cost states.
     short = sea.spectrum.variance - float(sea.spectrum.variance_below(window.high))
     short *= math.pi / (scene.dt * window.high) * (len(trains) == len(sea.systems))

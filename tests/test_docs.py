@@ -85,7 +85,7 @@ def test_the_reference_lists_every_public_name():
     assert [name for name in ws.__all__ if not re.search(rf"`{name}\b", reference)] == []
 
 
-@pytest.mark.parametrize("command", ["demo", "predict", "layout", "loop"])
+@pytest.mark.parametrize("command", ["demo", "predict", "reflection", "layout", "loop", "export"])
 def test_the_manual_names_every_flag(command, capsys):
     with pytest.raises(SystemExit):
         main([command, "--help"])

@@ -196,16 +196,19 @@ def test_a_fit_is_reported_in_plain_numbers_and_a_figure(fit):
     np.testing.assert_allclose(fit.at_step(4 * DT).noise, fit.noise / 2)
 
 
-def test_the_slopes_agree_with_differences():
+@pytest.mark.parametrize("echo", [None, 1, -1])
+def test_the_slopes_agree_with_differences(echo):
     array = deep(BUOYS)
     spectra = Periodogram(waves(BUOYS, duration=200), DT)
     bands = spectra.bands(20, 10.0)
     priors, bands = Priors(spectra.waves, 2.0, array.water), replace(bands, scatter=0 * bands.omega)
     start = priors.shared(4) | priors.system(0, 0.3) | priors.system(1, 2.0)
+    if echo:
+        start = priors.shared(4) | priors.echo(echo, 80.0 * echo, 1.0, 100.0)
     values = {name: each(bands.omega) for name, each in start.items()}
     model = Expectation(bands, array.places, array.water)
     slope = model(values)[1]
-    for name in values.keys() - {"period", "bound"}:
+    for name in (name for name, each in start.items() if each.free):
         up, down = (model(values | {name: values[name] + h})[0] for h in (1e-4, -1e-4))
         scale = np.abs(slope(name)).max()
         np.testing.assert_allclose(slope(name), (up - down) / 2e-4, atol=0.02 * scale, err_msg=name)

@@ -1,7 +1,9 @@
 """A prediction's real error at a gauge that the model never saw, beside the one that it stated."""
 
+from __future__ import annotations
+
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,6 +40,10 @@ class Check:
     def ratio(self) -> float | None:
         """The real error over the stated one."""
         return None if self.error is None or self.expected is None else self.error / self.expected
+
+    def summary(self) -> dict[str, float | None]:
+        """Return the three errors and the `ratio`."""
+        return asdict(self) | {"ratio": self.ratio}
 
 
 def check_prediction(prediction: Prediction, truth: ArrayLike) -> Check:

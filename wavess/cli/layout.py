@@ -9,6 +9,7 @@ from wavess.analysis.layout.result import Layout
 from wavess.cli.outputs import add_output_options, check_outputs, deliver
 from wavess.cli.site_options import add_site_options, named_position, place, steps
 from wavess.prediction.array import GaugeArray
+from wavess.waves.flume import Flume
 from wavess.waves.places import Place, Point
 from wavess.waves.response import DIRECTION_NAMES
 from wavess.waves.seas.sea import Sea
@@ -45,6 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="RATIO",
         help="height of the opposite waves over --hs (default: 0.5 along x, and 0 in the plane)",
     )
+    add("--wall", type=float, metavar="X", help="the opposite waves are the echo from here")
     add(
         "--system",
         type=wave_system,
@@ -79,9 +81,10 @@ def run(args: argparse.Namespace) -> None:
     """Assess the layout and report."""
     check_outputs(args, [])
     sea = _sea(args)
+    flume = None if args.wall is None else Flume(end=args.wall, reflection=_reflection(args))
     dt = args.tp / 20 if args.rate is None else 1 / positive("--rate", args.rate)
     layout = assess_layout(
-        GaugeArray(args.gauge, depth=args.depth, dt=dt, gravity=args.gravity),
+        GaugeArray(args.gauge, depth=args.depth, dt=dt, gravity=args.gravity, flume=flume),
         at=args.at,
         sea=sea,
         noise=0.02 * sea.hs / 4 if args.noise is None else args.noise,
@@ -97,15 +100,19 @@ def run(args: argparse.Namespace) -> None:
     deliver(args, table=table, plot=layout.plot, summary=summary | table, text=_describe(layout))
 
 
+def _reflection(args: argparse.Namespace) -> float:
+    in_plane = args.heading is not None or args.spread is not None or args.system
+    default = 0.0 if in_plane and args.wall is None else 0.5
+    return non_negative("--reflection", default if args.reflection is None else args.reflection)
+
+
 def _sea(args: argparse.Namespace) -> Sea:
     def system(hs: float, tp: float, heading: float, spread: float | None = None) -> WaveSystem:
         return WaveSystem(jonswap(hs=hs, tp=tp, gamma=args.gamma), heading, spread)
 
-    in_plane = args.heading is not None or args.spread is not None or args.system
-    default, heading = 0.0 if in_plane else 0.5, args.heading or 0.0
-    ratio = non_negative("--reflection", default if args.reflection is None else args.reflection)
+    ratio, heading = _reflection(args), args.heading or 0.0
     systems = [system(args.hs, args.tp, heading, args.spread)]
-    if ratio:
+    if ratio and args.wall is None:
         systems.append(system(ratio * args.hs, args.tp, heading + 180, args.spread))
     return Sea.of(*systems, *(system(*each) for each in args.system))
 
@@ -117,6 +124,8 @@ def _describe(layout: Layout) -> str:
     else:
         waves = [f"{s.spectrum.hs:.3g} m towards {s.mean_heading:g} degrees" for s in sea.systems]
     lines = [f"sea: {' and '.join(waves)}, in Hm0; noise {layout.model.noise[0]:.2g} m"]
+    if (flume := layout.model.array.flume) is not None:
+        lines.append(f"the end at x = {flume.end:g} m reflects {flume.reflection:g} of them")
     if sea.on_line:
         listed = ", ".join(f"{omega:.3g}" for omega in blind[:8]) + " rad/s" * bool(blind.size)
         more = f" and {blind.size - 8} more" if blind.size > 8 else ""

@@ -11,12 +11,13 @@ from importlib.metadata import version
 import matplotlib
 
 from wavess._checks import WavessWarning
-from wavess.cli import demo, export, layout, loop, predict
+from wavess.cli import demo, export, layout, loop, predict, reflection
 
 # Each module has `add_arguments(parser)` and `run(args)`.
 _COMMANDS = {
     "demo": (demo, "run waves, decomposition, reduction and a closed loop"),
     "predict": (predict, "split gauge records and predict the wave at one place"),
+    "reflection": (reflection, "the incident and the reflected waves in a flume"),
     "layout": (layout, "blind frequencies, expected error, and where to add a gauge"),
     "loop": (loop, "simulate a controlled WEC among wave gauges"),
     "export": (export, "write a case's controller as C, an FMU, a MAT-file or a block file"),

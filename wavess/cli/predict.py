@@ -1,7 +1,7 @@
 """``wavess predict``: gauge records in; the wave at one place, and each way, out."""
 
 import argparse
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,15 +10,24 @@ import numpy as np
 from wavess._checks import warn
 from wavess.analysis.check import Check, check_prediction, whole_record_error
 from wavess.analysis.predict import METHODS, choose_method, predict
+from wavess.cli.flume_options import (
+    add_flume_options,
+    add_gauge_options,
+    describe_reflection,
+    flume_keywords,
+    read_gauges,
+    warn_if_taller_than_the_water,
+)
 from wavess.cli.outputs import add_output_options, check_outputs, deliver
-from wavess.cli.record_options import add_record_options, record_keywords
-from wavess.cli.site_options import add_site_options, named_position, steps
-from wavess.io.records import Records, read_records
+from wavess.cli.record_options import add_record_options
+from wavess.cli.site_options import add_site_options, steps
+from wavess.io.records import Records
 from wavess.prediction.array import GaugeArray
 from wavess.prediction.kalman.fit.fitting import fit_sea
 from wavess.prediction.kalman.fit.result import SeaFit
+from wavess.prediction.reflection import Reflection
 from wavess.prediction.result import Prediction
-from wavess.waves.dispersion import GRAVITY
+from wavess.waves.response import DIRECTION_NAMES, PROGRESSIVE, REGRESSIVE
 
 _COLUMNS = ("time", "elevation", "progressive", "regressive")
 
@@ -30,15 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "place. A COLUMN is a heading, with or without its unit, or a number from 1."
     )
     add = parser.add_argument
-    add("files", nargs="+", type=Path, metavar="FILE", help="the record, or one file per gauge")
-    add(
-        "--gauge",
-        type=named_position,
-        action="append",
-        required=True,
-        metavar="COLUMN=X[:Y]",
-        help="a gauge and its position in m; once for each",
-    )
+    add_gauge_options(parser)
     add_site_options(parser)
     add("--check", metavar="COLUMN", help="a gauge at --at, kept from the model, to compare with")
     add(
@@ -51,13 +52,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--lag", type=float, default=0.0, metavar="SECONDS", help="smooth, waiting this long")
     add("--noise", type=float, metavar="M", help="gauge noise per sample (default: fitted)")
     add(
-        "--interval",
-        nargs=2,
-        type=float,
-        metavar=("START", "STOP"),
-        help="take the reflection between these times, in s (default: while the waves run)",
-    )
-    add(
         "--fit-on",
         type=Path,
         action="append",
@@ -65,6 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="fit the model to this earlier record of the same sea and gauges",
     )
     add("--extra-gauge", metavar="COLUMN", help="a gauge at --at that only --fit-on's record needs")
+    add_flume_options(parser)
     add_record_options(parser)
     add_output_options(parser)
 
@@ -74,12 +69,17 @@ def run(args: argparse.Namespace) -> None:
     check_outputs(args, [*args.files, *(args.fit_on or ())])
     _check_earlier_record(args)
     _array(args, 1.0)  # so that a bad site fails before a long read
-    records = _read(args, args.files, args.check)
+    records = read_gauges(args, args.files, args.check)
     array = _array(args, records.dt)
     horizon, lag = steps("--horizon", args.horizon, array.dt), steps("--lag", args.lag, array.dt)
-    _warn_if_taller_than_the_water(records, array)
+    warn_if_taller_than_the_water(records, array)
     seen = records.elevation[: len(array)]
-    kalman = {"lag": args.lag or None, "noise": args.noise, "fit": args.fit_on}
+    kalman = {
+        "lag": args.lag or None,
+        "noise": args.noise,
+        "fit": args.fit_on,
+        **flume_keywords(args),
+    }
     method = choose_method(array, seen, args.at, args.method, **kalman)
     if method == "convolution" or args.order is not None:
         _refuse_gaps(records, len(array))
@@ -98,13 +98,14 @@ def run(args: argparse.Namespace) -> None:
     truth = None if args.check is None else records.elevation[-1]
     summary = _summarise(result, records, method, fit)
     summary |= _checked(None if truth is None else check_prediction(result, truth), records)
-    summary["reflection"] = _reflection(result, fit, args.interval)
+    reflection = _reflection(result, fit, args.interval)
+    summary["reflection"] = reflection and reflection.summary()
     deliver(
         args,
         table={name: getattr(result, name) for name in _COLUMNS},
         plot=lambda: result.plot(truth),
         summary=summary,
-        text="\n".join(_describe(summary, fit)),
+        text="\n".join(_describe(summary, fit, reflection)),
     )
 
 
@@ -113,19 +114,19 @@ def _array(args: argparse.Namespace, dt: float, *, extra: bool = False) -> Gauge
     return GaugeArray(places, depth=args.depth, gravity=args.gravity, dt=dt)
 
 
-def _read(args: argparse.Namespace, files: Sequence[Path], extra: str | None) -> Records:
-    columns = [column for column, _ in args.gauge] + ([] if extra is None else [extra])
-    return read_records(files if len(files) > 1 else files[0], columns, **record_keywords(args))
-
-
 def _fit(args: argparse.Namespace, records: Records) -> SeaFit:
     """Return the fit to these records, or to the earlier ones with their extra gauge."""
     if args.fit_on:
-        records = _read(args, args.fit_on, args.extra_gauge)
+        records = read_gauges(args, args.fit_on, args.extra_gauge)
     array = _array(args, records.dt, extra=args.extra_gauge is not None)
     rows = slice(len(array))
     fit = fit_sea(
-        array, records.elevation[rows], towards=args.at, noise=args.noise, names=records.names[rows]
+        array,
+        records.elevation[rows],
+        towards=args.at,
+        noise=args.noise,
+        names=records.names[rows],
+        **flume_keywords(args),
     )
     return fit.select(range(len(args.gauge)))
 
@@ -139,15 +140,6 @@ def _check_earlier_record(args: argparse.Namespace) -> None:
         raise ValueError(
             "--check would judge the model by samples that it was fitted to. "
             "Give --fit-on another run than the one to predict."
-        )
-
-
-def _warn_if_taller_than_the_water(records: Records, array: GaugeArray) -> None:
-    height = 4 * np.nanstd(records.elevation[0])
-    if height > 1.5 * array.depth and array.gravity == GRAVITY:  # other units are scaled freely
-        warn(
-            f"{records.names[0]} shows waves of Hm0 = {height:.3g} m in {array.depth:g} m of "
-            "water, where they would break. Check --unit and --depth."
         )
 
 
@@ -193,33 +185,25 @@ def _checked(check: Check | None, records: Records) -> dict[str, Any]:
 
 def _reflection(
     result: Prediction, fit: SeaFit | None, interval: tuple[float, float] | None
-) -> dict[str, Any] | None:
+) -> Reflection | None:
     if len(result.records) < 2 or (fit is not None and not fit.sea.on_line):
         if interval:
             warn("--interval is not used: one gauge, or an open sea, has no reflection to find.")
         return None
-    stronger = (
-        "progressive" if result.progressive.std() >= result.regressive.std() else "regressive"
-    )
+    forward = result.progressive.std() >= result.regressive.std()
+    way = (PROGRESSIVE if forward else REGRESSIVE) if fit is None else fit.incident
     try:
-        reflection = result.reflection(incident=stronger, interval=interval)
+        return result.reflection(incident=DIRECTION_NAMES[way], interval=interval)
     except ValueError as error:
         if interval:
             raise
         warn(f"no reflection analysis: {error}")
         return None
-    return {
-        "incident": stronger,
-        "incident_hm0": reflection.incident.hs,
-        "reflected_hm0": reflection.reflected.hs,
-        "coefficient": reflection.coefficient,
-        "arrival": reflection.arrival,
-        "interval": reflection.interval,
-        "unexplained": reflection.unexplained,
-    }
 
 
-def _describe(summary: dict[str, Any], fit: SeaFit | None) -> Iterator[str]:
+def _describe(
+    summary: dict[str, Any], fit: SeaFit | None, reflection: Reflection | None
+) -> Iterator[str]:
     yield (
         f"{summary['samples']:,} samples at {1 / summary['dt']:.4g} Hz through the "
         f"{summary['method']} model, with a step of {summary['model_dt']:.3g} s"
@@ -231,14 +215,8 @@ def _describe(summary: dict[str, Any], fit: SeaFit | None) -> Iterator[str]:
     if summary["lag"]:
         yield f"smoothed with {summary['lag']:.3g} s of later samples"
     yield fit.summary() if fit else "--method kalman is usually closer, and states its error"
-    if reflection := summary["reflection"]:
-        arrival = reflection["arrival"]
-        yield (
-            f"Hm0 {reflection['incident_hm0']:.3g} m incident ({reflection['incident']}), "
-            f"{reflection['reflected_hm0']:.3g} m reflected: coefficient "
-            f"{reflection['coefficient']:.2f}"
-            + ("" if arrival is None else f", arriving at {arrival:.1f} s")
-        )
+    if reflection is not None:
+        yield from describe_reflection(reflection, columns=True)
     elif fit and not fit.sea.on_line:
         yield "the waves do not all run along x, so there is no reflection to report"
     if summary["error_std"] is not None:

@@ -1,4 +1,4 @@
-"""The options that describe a site, for ``predict`` and ``layout``."""
+"""The options that describe a site, for the commands that take gauges."""
 
 import argparse
 
@@ -8,10 +8,17 @@ from wavess.waves.places import Place, Point
 
 
 def add_site_options(parser: argparse.ArgumentParser) -> None:
-    """Add ``--depth``, ``--at`` and ``--gravity``."""
+    """Add the water's options and ``--at``."""
+    add_water_options(parser)
+    parser.add_argument(
+        "--at", type=place, required=True, metavar="X[:Y]", help="where to predict, in m"
+    )
+
+
+def add_water_options(parser: argparse.ArgumentParser) -> None:
+    """Add ``--depth`` and ``--gravity``."""
     add = parser.add_argument
     add("--depth", type=float, required=True, metavar="M", help="water depth, or inf")
-    add("--at", type=place, required=True, metavar="X[:Y]", help="where to predict, in m")
     add("--gravity", type=float, default=GRAVITY, metavar="G", help="in m/s^2 (default: 9.81)")
 
 

@@ -307,6 +307,15 @@ def check_records(array: GaugeArray, records: ArrayLike) -> Array:
     step = getattr(records, "dt", None)
     if isinstance(step, float) and not math.isclose(step, array.dt, rel_tol=1e-3):
         raise ValueError(f"the records have dt = {step:g} s but the array {array.dt:g} s.")
+    units = getattr(records, "units", None)
+    for i, (unit, sensor) in enumerate(
+        zip(units if isinstance(units, tuple) else (), array.sensors, strict=False)
+    ):
+        if unit not in {"m", sensor.unit}:  # a calibrated column counts as metres, whatever it is
+            raise ValueError(
+                f"row {i} of the records is in {unit}, but that sensor reads {sensor.unit}. "
+                "Choose the gauges' columns alone."
+            )
     SAMPLES.check(max(getattr(records, "shape", ()), default=0), "the records", "Split them.")
     values = np.atleast_2d(real_array("records", records, finite=False))
     if hasattr(records, "columns"):  # a pandas table has time down its rows

@@ -6,6 +6,7 @@ from wavess._types import Array
 from wavess.prediction.array import GaugeArray
 
 _BLIND = 0.02
+NEARLY_BLIND = 0.3  # as within 0.05 wavelengths of a blind spacing, the usual rule for a pair
 
 
 def resolving_power(array: GaugeArray, omega: Array) -> Array:

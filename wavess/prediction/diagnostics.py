@@ -9,7 +9,7 @@ from scipy import ndimage, signal
 from wavess._checks import warn
 from wavess._types import Array
 from wavess.prediction.array import GaugeArray
-from wavess.prediction.blindness import resolving_power
+from wavess.prediction.blindness import NEARLY_BLIND, resolving_power
 from wavess.waves.places import along
 from wavess.waves.response import Response
 from wavess.waves.seas.sea import Sea
@@ -21,7 +21,6 @@ _TOLERATED_RIPPLES, _TOLERATED_SWELL = 0.03, 0.1
 _SLOWEST_WAVE = 0.15  # of the median frequency: anything slower is a change of the mean level
 _SHORTEST, _JUDGED = 1024, 2**20  # the least and the most samples that a spectrum is judged by
 _MUCH = 0.25  # of the variance: more than a beach or a device usually sends back
-_NEARLY_BLIND = 0.3  # as within 0.05 wavelengths of a blind spacing, the usual rule for a pair
 
 
 def warn_of_gaps(records: Array, dt: float) -> None:
@@ -74,7 +73,7 @@ def warn_if_blind(array: GaugeArray, records: Array) -> None:
     if len(array) < 2 or not array.on_line:
         return
     omega, power = _power(records, array.dt)
-    blind = power * (resolving_power(array, omega) < _NEARLY_BLIND)
+    blind = power * (resolving_power(array, omega) < NEARLY_BLIND)
     if blind.sum() > power.sum() / 2:
         warn(
             f"{blind.sum() / power.sum():.0%} of the waves, around {omega[blind.argmax()]:.3g} "

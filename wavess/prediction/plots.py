@@ -1,12 +1,13 @@
 """Plots of predictions and of their reflection analysis."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from wavess._figures import legend_above, literal, stacked_axes
+from wavess._figures import Panels, legend_above, literal, stacked_axes
 from wavess._types import Array
 from wavess.prediction.components import Estimates
 from wavess.waves.seas.spectra import Spectrum
@@ -14,11 +15,13 @@ from wavess.waves.seas.spectra import Spectrum
 _COLUMNS = 4000  # a longer record is drawn by its extremes in this many columns
 
 
-def plot_prediction(result: Estimates, truth: Array | None) -> Figure:
+def plot_prediction(result: Estimates, truth: Array | None, given: Panels = None) -> Figure:
     """Plot the gauges, each target with its error if `truth` is known, and each wave."""
     array, targets, errors = result.model.array, result.model.targets, result.error_std
     waves = _waves(result)
-    figure, axes = stacked_axes(1 + len(targets) * (1 if truth is None else 2) + len(waves))
+    figure, axes = stacked_axes(
+        1 + len(targets) * (1 if truth is None else 2) + len(waves), ax=given
+    )
     rows = iter(axes)
     ax = next(rows)
     for sensor, record in zip(array.sensors, result.records, strict=True):
@@ -53,20 +56,35 @@ def plot_prediction(result: Estimates, truth: Array | None) -> Figure:
     return figure
 
 
-def plot_reflection(incident: Spectrum, reflected: Spectrum, by_frequency: Array) -> Figure:
-    """Plot the two spectra over the reflection coefficient `by_frequency`."""
-    figure, (upper, lower) = stacked_axes(2)
-    for name, spectrum, colour in (("incident", incident, "C0"), ("reflected", reflected, "C2")):
-        label = f"{name}, Hm0 = {spectrum.hs:.3g} m"
-        upper.plot(spectrum.omega, spectrum.density, colour, label=label)
-    upper.set_ylabel("density [m² s/rad]")
-    lower.plot(incident.omega, by_frequency, "C3.-", label="by frequency")
+def plot_reflection(
+    incident: Spectrum,
+    reflected: Spectrum,
+    by_frequency: Array,
+    blind: np.ndarray | None,
+    title: str,
+    ax: Panels = None,
+) -> Figure:
+    """Plot the two spectra over the reflection coefficient `by_frequency`, shaded where `blind`."""
+    figure, (upper, lower) = stacked_axes(2, ax=ax)
+    omega = incident.omega
+    for name, spectrum, style in (("incident", incident, "C0"), ("reflected", reflected, "C1--")):
+        upper.plot(omega, spectrum.density, style, label=f"{name}, Hm0 = {spectrum.hs:.3g} m")
+    upper.set(ylabel="density [m² s/rad]", ylim=(0, None))
+    lines = (literal(each) for line in title.splitlines() for each in textwrap.wrap(line, 110))
+    upper.set_title("\n".join(lines), loc="left", fontsize="medium")
+    lower.plot(omega, by_frequency, "C3.-", label="by frequency")
     overall = reflected.hs / incident.hs
     lower.axhline(overall, color="0.3", ls="--", label=f"overall, {overall:.2f}")
     lower.set(xlabel="frequency [rad/s]", ylabel="reflection coefficient")
-    top = 1.4 * incident.omega[~np.isnan(by_frequency)].max()
-    lower.set(xlim=(0, top), ylim=(0, max(1.0, 1.1 * np.nanmax(by_frequency))))
-    legend_above(upper)
+    shown = omega[~np.isnan(by_frequency)]
+    low, high = 0.6 * shown.min(), 1.3 * shown.max()
+    if blind is not None and blind[(omega > low) & (omega < high)].any():
+        whole = lower.get_xaxis_transform()
+        label = "gauges nearly blind"
+        lower.fill_between(omega, 0, 1, where=blind, color="0.88", transform=whole, label=label)
+    lower.set(xlim=(low, high), ylim=(0, max(1.0, 1.1 * np.nanmax(by_frequency))))
+    upper.set_xlim(low, high)
+    upper.legend(loc="upper right", fontsize="small")
     legend_above(lower)
     return figure
 

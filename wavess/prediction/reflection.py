@@ -1,19 +1,28 @@
 """Reflection analysis of a decomposed record."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.figure import Figure
 from scipy import fft, ndimage, signal
 
 from wavess._checks import choice, real_array, warn
+from wavess._figures import Panels
 from wavess._types import Array
+from wavess.prediction.blindness import NEARLY_BLIND, resolving_power
 from wavess.prediction.components import Estimates
+from wavess.prediction.kalman.fit.result import SeaFit
 from wavess.prediction.plots import plot_reflection
 from wavess.prediction.probes import WAVE_LABELS
 from wavess.waves.cross_spectra import transfer
 from wavess.waves.seas.spectra import Spectrum
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _TOLERATED_MISFIT = 0.2  # of the gauges' variance
 _JUDGED = 2**18  # samples
@@ -22,7 +31,7 @@ _FAINTEST = 0.03  # a reflection below this cannot be told from the model's own 
 _WAVE_BAND = 0.01  # of the incident peak: below it a ratio of spectra is noise
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Reflection:
     """The incident and the reflected wave of a record.
 
@@ -39,6 +48,19 @@ class Reflection:
     unexplained : float
         The share of the gauges' variance that the two waves miss when each is carried, unchanged,
         from the gauge where it enters. Steep, breaking or short-crested waves raise it.
+    direction : {"progressive", "regressive"}
+        That of the incident wave.
+    delay : float
+        How much later than `interval` the reflected wave was taken, in s: its round trip.
+    resolved : float
+        The ratio of the two estimated waves' rms over those times. It is under `coefficient` where
+        the Kalman model can hardly see the reflected wave, and so shrinks it.
+    blind : ndarray or None
+        Whether the gauges hardly tell the two waves apart, at each of `omega`.
+    site : str
+        The gauges' names and places, and the depth.
+    fit : SeaFit or None
+        The fit that the split rests on, if there is one.
     """
 
     incident: Spectrum
@@ -47,6 +69,25 @@ class Reflection:
     arrival: float | None
     interval: tuple[float, float] = (math.nan, math.nan)
     unexplained: float = 0.0
+    direction: str = "progressive"
+    delay: float = 0.0
+    resolved: float = math.nan
+    blind: np.ndarray | None = None
+    site: str = ""
+    fit: SeaFit | None = None
+
+    def __repr__(self) -> str:
+        return (
+            f"<Reflection: {self.coefficient:.2f} of {self.direction} waves of Hm0 "
+            f"{self.incident.hs:.3g} m>"
+        )
+
+    @property
+    def times(self) -> str:
+        """The times that were analysed, in words."""
+        start, stop = self.interval
+        later = f", and the reflected waves {self.delay:.1f} s later" * bool(self.delay)
+        return f"taken from {start:.1f} to {stop:.1f} s{later}"
 
     @property
     def omega(self) -> Array:
@@ -65,9 +106,38 @@ class Reflection:
         strong = np.where(incident >= _WAVE_BAND * incident.max(), incident, np.nan)
         return np.sqrt(self.reflected.density / strong)
 
-    def plot(self) -> Figure:
-        """Plot both spectra and the reflection coefficient."""
-        return plot_reflection(self.incident, self.reflected, self.coefficient_by_frequency)
+    def summary(self) -> dict[str, Any]:
+        """Return the heights, the coefficient and the times, in plain numbers."""
+        return {
+            "incident": self.direction,
+            "incident_hm0": self.incident.hs,
+            "reflected_hm0": self.reflected.hs,
+            "coefficient": self.coefficient,
+            "resolved": self.resolved,
+            "arrival": self.arrival,
+            "interval": self.interval,
+            "delay": self.delay,
+            "unexplained": self.unexplained,
+        }
+
+    def table(self) -> pd.DataFrame:
+        """Return both densities, in m^2 s/rad, and the coefficient, with a row for each `omega`."""
+        import pandas as pd
+
+        columns = {
+            "omega": self.omega,
+            "hertz": self.omega / (2 * np.pi),
+            "incident": self.incident.density,
+            "reflected": self.reflected.density,
+            "coefficient": self.coefficient_by_frequency,
+        }
+        return pd.DataFrame(columns | ({} if self.blind is None else {"blind": 1 * self.blind}))
+
+    def plot(self, *, ax: Panels = None) -> Figure:
+        """Plot both spectra and the coefficient, in a new figure or in the two axes `ax`."""
+        title = f"{self.site}\n{self.direction} incident waves, {self.times}"
+        spectra = self.incident, self.reflected
+        return plot_reflection(*spectra, self.coefficient_by_frequency, self.blind, title, ax)
 
 
 def analyse_reflection(
@@ -100,7 +170,7 @@ def analyse_reflection(
         if limits.shape != (2,):
             raise ValueError(f"interval must be (start, stop) in s, not {interval}.")
         span = slice(np.searchsorted(time, limits[0]), np.searchsorted(time, limits[1], "right"))
-        parts = [wave[span] for wave in waves]
+        parts, trip = [wave[span] for wave in waves], 0
     if parts[0].size < 2 * period:
         raise ValueError(
             f"only {parts[0].size * dt:.3g} s are left to analyse, under two wave periods. Give a "
@@ -108,7 +178,9 @@ def analyse_reflection(
         )
     length = min(parts[0].size, int(np.clip(parts[0].size // 8, 16 * period, 64 * period)))
     sent, returned = (_spectrum(part, dt, length) for part in parts)
-    if getattr(prediction.model, "fit", None) is not None and prediction.model.sea.on_line:
+    resolved, array = returned.hs / sent.hs, prediction.model.array
+    fit = getattr(prediction.model, "fit", None)
+    if fit is not None and fit.sea.on_line:
         names = WAVE_LABELS[:: 1 if forward else -1]
         sent, returned = (
             _with_unseen(each, prediction, name, span)
@@ -123,7 +195,22 @@ def analyse_reflection(
         )
     arrival = float(time[back]) if reflects else None
     analysed = float(time[span.start]), float(time[span.stop - 1])
-    return Reflection(sent, returned, float(time[first]), arrival, analysed, unexplained)
+    called = array.labels if fit is None else fit.names
+    gauges = ", ".join(f"{n} at {s.at:g} m" for n, s in zip(called, array.sensors, strict=True))
+    return Reflection(
+        sent,
+        returned,
+        incident_arrival=float(time[first]),
+        arrival=arrival,
+        interval=analysed,
+        unexplained=unexplained,
+        direction=incident,
+        delay=trip * dt,
+        resolved=resolved,
+        blind=resolving_power(array, sent.omega) < NEARLY_BLIND if array.on_line else None,
+        site=f"{gauges}; depth {array.depth:g} m",
+        fit=fit,
+    )
 
 
 def _front(wave: Array, period: int) -> tuple[int, int, float]:

@@ -1,18 +1,25 @@
 """What a model makes of a record."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from wavess._figures import Panels
 from wavess._types import Array
 from wavess.lti.reduction.result import Reduction
 from wavess.prediction.components import Components, Estimates, matching
 from wavess.prediction.components import nrmse as nrmse
 from wavess.prediction.plots import plot_prediction
+from wavess.prediction.probes import WAVE_LABELS
 from wavess.prediction.reflection import Reflection, analyse_reflection
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,6 +72,29 @@ class Prediction(Estimates):
     def __repr__(self) -> str:
         return f"<Prediction: {self.time.size} samples from {self.model!r}>"
 
+    def summary(self) -> dict[str, Any]:
+        """Return what was run, the rms of the targets and of each wave, and the typical error."""
+        bars = self.error_std
+        return {
+            "model": type(self.model).__name__,
+            "samples": self.time.size,
+            "lead": self.lead,
+            "order": self.reduction and self.reduction.order,
+            **{
+                f"{name}_rms": getattr(self, name).std(axis=-1).tolist()
+                for name in ("elevation", *WAVE_LABELS)
+            },
+            "error_std": None if bars is None else np.median(bars.elevation, axis=-1).tolist(),
+        }
+
+    def table(self) -> pd.DataFrame:
+        """Return a row for each sample: the time, each target, and each wave where it enters."""
+        import pandas as pd
+
+        targets = zip(self.model.output_labels(), np.atleast_2d(self.elevation), strict=True)
+        waves = {name: getattr(self, name) for name in WAVE_LABELS}
+        return pd.DataFrame({"time": self.time, **dict(targets), **waves})
+
     def reflection(
         self, *, incident: str = "progressive", interval: tuple[float, float] | None = None
     ) -> Reflection:
@@ -80,7 +110,7 @@ class Prediction(Estimates):
         """
         return analyse_reflection(self, incident, interval)
 
-    def plot(self, truth: ArrayLike | None = None) -> Figure:
+    def plot(self, truth: ArrayLike | None = None, *, ax: Panels = None) -> Figure:
         """Plot the gauges, the targets and both waves, with two standard errors where known.
 
         Parameters
@@ -88,7 +118,7 @@ class Prediction(Estimates):
         truth : array_like, optional
             A record of the targets to compare with, shaped like `elevation`. The error then gets
             a trace of its own.
+        ax : Axes or a sequence of them, optional
+            Where to draw: one axes to divide, or one for each panel.
         """
-        if truth is None:
-            return plot_prediction(self, None)
-        return plot_prediction(self, matching(self.elevation, truth))
+        return plot_prediction(self, None if truth is None else matching(self.elevation, truth), ax)

@@ -39,10 +39,14 @@ class KalmanForecaster:
         sea: Sea,
         opening: Opening,
         parameters: dict[str, Any],
+        gain_errors: Array | float = 0.0,
     ) -> None:
         self.dt, self.parameters, self._array = array.dt, parameters, array
         self._estimator, self._opening, self.output_labels = estimator, opening, labels
-        self._rows, self._settled = estimator.read(probes)[0], estimator.error_std(probes)
+        self._rows, self._settled = (
+            estimator.read(probes)[0],
+            np.hypot(estimator.error_std(probes), gain_errors),
+        )
         # The innovations are judged in the wave band, where fast sampling cannot dilute them.
         self._band = math.exp(-sea.median_frequency * array.dt)
         self._forget = math.exp(-sea.median_frequency * array.dt / (2 * math.pi * _MEMORY))

@@ -23,6 +23,7 @@ from wavess.prediction.diagnostics import (
     warn_unless_as_designed,
 )
 from wavess.prediction.kalman.fit.fitting import fit_sea
+from wavess.prediction.kalman.fit.reflector import warn_if_behind_reflector
 from wavess.prediction.kalman.fit.result import SeaFit
 from wavess.prediction.kalman.forecaster import KalmanForecaster
 from wavess.prediction.kalman.realisation.sea_process import sea_process
@@ -127,7 +128,7 @@ class KalmanModel(WaveModel):
             )
         self.follow_to = None if follow_to is None else positive("follow_to", follow_to)
         self._filter = self._design()
-        shares = self.error_std() / np.maximum(self.target_std(), 1e-300)
+        shares = self._filter.error_std(self.probes()) / np.maximum(self.target_std(), 1e-300)
         for target, share in zip(self.targets, shares, strict=True):
             warn_if_unpredictable(array, self.sea, target, share)
 
@@ -139,6 +140,7 @@ class KalmanModel(WaveModel):
         found = {name: getattr(fit, name) for name in _FITTED}
         model = cls(fit.array, at=at, follow_to=fit.top_frequency, **found)
         model.fit = fit
+        warn_if_behind_reflector(fit, model.targets)
         return model
 
     @classmethod
@@ -203,12 +205,15 @@ class KalmanModel(WaveModel):
     def error_std(self, horizon: int = 0) -> Array:
         """Return the expected error of each output of ``combined(horizon)``, once settled.
 
+        For measured waves, or in a flume, it includes each target's own `Response.error`.
+
         Parameters
         ----------
         horizon : int
             Steps to look ahead.
         """
-        return self._filter.error_std(self.probes(horizon))
+        probes = self.probes(horizon)
+        return np.hypot(self._filter.error_std(probes), self._gain_errors(probes))
 
     def target_std(self) -> Array:
         """Return each target's own rms in the sea, by which an error becomes an NRMSE."""
@@ -229,7 +234,14 @@ class KalmanModel(WaveModel):
         opening = Opening.of(start, self.array, self.sea, self.noise, self.gains)
         probes, labels = self.probes(horizon), self.output_labels(horizon)
         return KalmanForecaster(
-            self._filter, probes, labels, self.array, self.sea, opening, self.parameters
+            self._filter,
+            probes,
+            labels,
+            self.array,
+            self.sea,
+            opening,
+            self.parameters,
+            self._gain_errors(probes),
         )
 
     def run(
@@ -335,7 +347,18 @@ class KalmanModel(WaveModel):
         if calm and not lag:  # which was not known until the opening was over
             early = slice(opening.samples)
             rows[:, early], errors[:, early], _ = run(padded[:, early], running=True)
+        if (own := self._gain_errors(probes)).any():
+            errors = np.hypot(errors, own[:, None])
         return Estimate(rows[:, delay:], errors[:, delay:], surprise)
+
+    def _gain_errors(self, probes: list[Probe]) -> Array:
+        """Return the rms error that each output has from its own gain's, in real waves."""
+        shares = np.zeros(len(probes))
+        if self.fit is not None or self.array.flume is not None:
+            for i, (part, _) in enumerate(probes):
+                if isinstance(part, Part) and part.component in AT_TARGET:
+                    shares[i] = self.targets[part.row].error or 0
+        return shares * self._filter.prior_std(probes) if shares.any() else shares
 
     def _unshown_steps(self) -> int:
         """Return the delay after which the states hold all that later samples tell of a target.
@@ -355,7 +378,8 @@ class KalmanModel(WaveModel):
         return self._filter.prior_std(probes)
 
     def _error_covariance(self, probes: list[Probe]) -> Array:
-        return self._filter.error_covariance(probes)
+        own = self._gain_errors(probes)
+        return self._filter.error_covariance(probes) + np.diag(own**2)
 
     def _warn_of_records(self, records: Array, dt: float, surprise: float) -> None:
         warn_of_gaps(records, dt)

@@ -29,7 +29,10 @@ _OTHER_REFLECTION = 0.1
 
 
 class Explanation(NamedTuple):
-    """An `estimate`, its log `odds` with all that else is known, and what it says of the waves."""
+    """An `estimate`, its log `odds` with all that else is known, and what it says of the waves.
+
+    It is `timed` if the records could show the delay of an echo.
+    """
 
     estimate: Estimate
     odds: float
@@ -37,6 +40,7 @@ class Explanation(NamedTuple):
     reflection: float
     current: float
     end: float | None
+    timed: bool
 
     def __str__(self) -> str:
         kind = "independent waves" if self.end is None else "an echo"
@@ -98,7 +102,8 @@ def _read(site: Likelihood, estimate: Estimate) -> Explanation:
         odds += site.clear
     elif end is not None and reflection > _LARGEST_ECHO and stated.incident is None:
         odds = -math.inf
-    return Explanation(estimate, odds, way, reflection, float(values["current 0"][0]), end)
+    current = float(values["current 0"][0])
+    return Explanation(estimate, odds, way, reflection, current, end, site.shows_delays)
 
 
 def _ways(site: Likelihood) -> list[int]:

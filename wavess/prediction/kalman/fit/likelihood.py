@@ -36,6 +36,13 @@ class Likelihood:
         self.hopeless = 4 * DECISIVE + bands.weight.sum() / 4
         self.along_x = bool(np.ptp(places[:, 1]) <= 0.02 * np.ptp(places[:, 0]))
 
+    @property
+    def shows_delays(self) -> bool:
+        """Whether the main waves hold several frequencies; a steady regular wave shows no delay."""
+        energy = self.bands.density * self.bands.weight
+        low, high = np.quantile(self.bands.omega, [0.2, 0.8], weights=energy, method="inverted_cdf")
+        return bool(high - low > 2 * self.main(np.sqrt(self.bands.scatter)))
+
     def values(self, quantities: Quantities) -> Values:
         """Return the quantities in each band."""
         return {name: each(self.bands.omega) for name, each in quantities.items()}

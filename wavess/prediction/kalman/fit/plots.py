@@ -5,17 +5,19 @@ import math
 import numpy as np
 from matplotlib.figure import Figure
 
-from wavess._figures import legend_above, stacked_axes
+from wavess._figures import Panels, legend_above, stacked_axes
 from wavess._types import Array
 from wavess.waves.propagation import Propagation
 from wavess.waves.seas.sea import Sea
 from wavess.waves.water import Water
 
 
-def plot_fit(sea: Sea, propagation: Propagation, water: Water, spans: Array | None) -> Figure:
+def plot_fit(
+    sea: Sea, propagation: Propagation, water: Water, spans: Array | None, ax: Panels = None
+) -> Figure:
     """Plot each system's spectrum and way, and the coherence over `spans` or else a wavelength."""
     omega = np.linspace(*sea.spectrum.band(0.995), 400)
-    figure, (spectra, coherence, ways) = stacked_axes(3)
+    figure, (spectra, coherence, ways) = stacked_axes(3, ax=ax)
     for system in sea.systems:
         label = f"towards {round(system.mean_heading) % 360}\N{DEGREE SIGN}"
         spectra.semilogy(omega, system.spectrum(omega), label=label)

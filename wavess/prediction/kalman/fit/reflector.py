@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
+from wavess._checks import warn
 from wavess._types import Array
 from wavess.prediction.kalman.fit.echo import Coefficients, FittedFlume
 from wavess.prediction.kalman.fit.expectation import propagation_of
@@ -19,13 +20,14 @@ from wavess.prediction.kalman.fit.result import SeaFit
 from wavess.prediction.kalman.fit.stated import Stated
 from wavess.prediction.kalman.fit.whittle import Quantities
 from wavess.waves.flume import Flume
-from wavess.waves.response import DIRECTION_NAMES
+from wavess.waves.response import DIRECTION_NAMES, Response
 from wavess.waves.seas.sea import Sea
 from wavess.waves.seas.spectra import Spectrum
 from wavess.waves.water import Water
 
 LEAST_SHARE = 1e-4  # no system is trusted to be absent
 _PLACED = 1 / 8  # wavelengths: the standard error within which a reflector's place counts as shown
+_FAINTEST = 0.05  # of the incident waves: whether less is locked, no record shows
 _AS_STATED = 0.05  # the rms difference of two reflection coefficients that agree
 
 
@@ -38,9 +40,11 @@ def with_fitted_echo(
     own, which costs a little accuracy, where a wrong delay would cost much.
     """
     stated, array = priors.stated, fit.array
+    if stated.flume is not None:
+        fit = replace(fit, array=array.with_(flume=stated.flume.with_(reflection=0.0)))
     if "end" not in quantities:
-        open_end = stated.flume and stated.flume.with_(reflection=0.0)
-        fit = replace(fit, array=array.with_(flume=open_end), locked=False if flumes else None)
+        tested = flumes and flumes[0].timed and flumes[0].reflection > _FAINTEST
+        fit = replace(fit, locked=False if tested else None)
     elif not flumes or _is_placed(flumes, priors):
         way, width = int(quantities["incident"](x)[0]), stated.flume and stated.flume.width
         flume: Flume = _fitted_flume(quantities, fit.sea.spectrum.omega, x, array.water, width)
@@ -54,6 +58,23 @@ def with_fitted_echo(
     return replace(fit, doubts=tuple(_doubts(fit, flumes, stated)))
 
 
+def warn_if_behind_reflector(fit: SeaFit, targets: Sequence[Response]) -> None:
+    """Warn of an elevation that is wanted clearly behind the reflector that the records show."""
+    if fit.echo is None or fit.echo.end is None:
+        return
+    wavelength = 2 * math.pi / float(fit.array.water.wave_number(fit.sea.median_frequency))
+    for each in targets:
+        if (
+            each.is_elevation
+            and fit.incident * (each.place.x - fit.echo.end) > _PLACED * wavelength
+        ):
+            warn(
+                f"the target at {each.at:g} m lies behind a reflector that the records show at "
+                f"{fit.echo.end:.3g} m. No gauge sees what passes that, so the prediction there "
+                "is wrong by more than its error bars. Predict in front of it."
+            )
+
+
 def _is_placed(flumes: Sequence[Explanation], priors: Priors) -> bool:
     """Return whether the first explanation's echo is beyond doubt, and so is its delay."""
     best = flumes[0]
@@ -61,7 +82,7 @@ def _is_placed(flumes: Sequence[Explanation], priors: Priors) -> bool:
         return True
     others = [each.odds for each in flumes if each.end is None or each.incident != best.incident]
     sharp = best.estimate.errors["end"] < _PLACED * priors.wavelength
-    return sharp and best.odds > max(others) + DECISIVE
+    return best.timed and sharp and best.odds > max(others) + DECISIVE
 
 
 def _agree(stated: Flume, fitted: Flume, waves: Spectrum) -> bool:
@@ -85,9 +106,10 @@ def _doubts(fit: SeaFit, flumes: Sequence[Explanation], stated: Stated) -> Itera
             f"going the other way are {best.reflection:.3g} times as high. Check the direction, "
             "and the order of the gauges' positions."
         )
-    elif stated.flume is not None and stated.end is not None and fit.array.flume != stated.flume:
+    elif stated.flume is not None and stated.end is not None:
         place = "" if fit.echo is None else f" from x = {fit.echo.end:.3g} m"
-        if stated.flume.reflects or best.end != stated.end:
+        other_size = stated.flume.reflects and fit.array.flume != stated.flume
+        if other_size or best.end != stated.end:
             yield (
                 f"the records do not show the echo that is stated for the end at {stated.end:g} m, "
                 f"but {best}{place}. That is taken instead. Check the end's position and its "

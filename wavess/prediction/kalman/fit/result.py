@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from wavess._figures import Panels
 from wavess._types import Array
 from wavess.prediction.array import GaugeArray
 from wavess.prediction.kalman.fit.echo import FittedFlume, with_echo
@@ -17,8 +18,11 @@ from wavess.prediction.kalman.fit.faults import GaugeFault
 from wavess.prediction.kalman.fit.plots import plot_fit
 from wavess.waves.places import distances
 from wavess.waves.propagation import LINEAR, Propagation
-from wavess.waves.response import PROGRESSIVE, REGRESSIVE, is_progressive
+from wavess.waves.response import DIRECTION_NAMES, PROGRESSIVE, REGRESSIVE, is_progressive
 from wavess.waves.seas.sea import Sea
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -71,7 +75,7 @@ class SeaFit:
     direction: int | None = None
 
     def __repr__(self) -> str:
-        return f"<SeaFit: {self.sea} at {len(self.array)} gauges>"
+        return f"<SeaFit: {self.waves} at {len(self.array)} gauges>"
 
     @property
     def echo(self) -> FittedFlume | None:
@@ -91,6 +95,12 @@ class SeaFit:
     def waves(self) -> Sea:
         """All the waves each way: the `sea`, and its echo."""
         return with_echo(self.sea, self.array.flume, self.incident)
+
+    @property
+    def reflection(self) -> float | None:
+        """The returning waves' height over the incident ones'; None unless there are both."""
+        trains = self.waves.spectra if self.sea.on_line else {}
+        return trains[-self.incident].hs / trains[self.incident].hs if len(trains) == 2 else None
 
     def select(self, indices: Sequence[int]) -> SeaFit:
         """Return the fit for the gauges at these `indices`, with all that the others showed."""
@@ -127,7 +137,7 @@ class SeaFit:
         wavelength = 2 * math.pi / float(water.wave_number(peak))
         return {
             "open_sea": not self.sea.on_line,
-            "hs": self.sea.hs,
+            "hs": self.waves.hs,
             "tp": self.sea.tp,
             "systems": [
                 {
@@ -136,8 +146,12 @@ class SeaFit:
                     "heading": each.mean_heading,
                     "spread": None if each.spread is None else each.peak_spread,
                 }
-                for each in self.sea.systems
+                for each in self.waves.systems
             ],
+            "incident": DIRECTION_NAMES[self.incident] if self.sea.on_line else None,
+            "reflection": self.reflection,
+            "locked": self.locked,
+            "reflector": self.array.flume.end if self.locked and self.array.flume else None,
             "current": np.asarray(propagation.current).tolist(),
             "speed": propagation.speed,
             "bound_above": propagation.bound_above,
@@ -147,17 +161,27 @@ class SeaFit:
             "interval": list(self.interval),
             "guessed": self.guessed,
             "faults": [asdict(each) | {"name": self.names[each.gauge]} for each in self.faults],
+            "doubts": list(self.doubts),
         }
 
     def summary(self) -> str:
         """Return the main values in a few lines of text."""
         return "\n".join(self._lines(self.parameters))
 
-    def plot(self) -> Figure:
-        """Plot the spectra, the coherence across the array, and the reflection or the headings."""
+    def table(self) -> pd.DataFrame:
+        """Return a row for each gauge: its place, noise and gain, and the cause of any fault."""
+        import pandas as pd
+
+        causes, (x, y) = {each.gauge: each.cause for each in self.faults}, self.array.places.T
+        faults = [causes.get(i) for i in range(len(self.array))]
+        columns = {"x": x, "y": y, "noise": self.noise, "gain": self.gains, "fault": faults}
+        return pd.DataFrame({"gauge": self.names, **columns})
+
+    def plot(self, *, ax: Panels = None) -> Figure:
+        """Plot the spectra, the coherence, and the reflection or the headings; in `ax` if given."""
         apart = distances(self.array.places)
         spans = np.unique([apart[apart > 0].min(), apart.max()]) if apart.any() else None
-        return plot_fit(self.sea, self.propagation, self.array.water, spans)
+        return plot_fit(self.waves, self.propagation, self.array.water, spans, ax)
 
     def _lines(self, found: dict[str, Any]) -> Iterator[str]:
         for each in found["systems"]:
@@ -166,6 +190,13 @@ class SeaFit:
                 f"fitted waves: Hs {each['hs']:.3g} m, Tp {each['tp']:.3g} s, "
                 f"heading {round(each['heading']) % 360} degrees, {spread}"
             )
+        if found["reflection"] is not None:
+            kind = "these records do not show whether, or from where, they are an echo"
+            if self.locked:
+                kind = f"an echo from x = {found['reflector']:.2f} m, locked to them"
+            elif self.locked is not None:
+                kind = "a sea of their own, and no echo"
+            yield f"the waves against the {found['incident']} ones: {kind}"
         if self.propagation == LINEAR:
             yield "they travel as linear theory says"
         else:
@@ -183,5 +214,6 @@ class SeaFit:
             yield f"{name}: " + (
                 "left out" if i in left_out else f"noise {noise:.2g} m, gain {gain:.3f}"
             )
+        yield from self.doubts
         if self.guessed:
             yield "the expected error is a guess: these gauges cannot show how the waves get there"

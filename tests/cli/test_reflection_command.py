@@ -63,7 +63,8 @@ def test_a_coefficient_that_the_columns_do_not_give_is_explained(tmp_path, capsy
     site = ["--depth", "1.5", "--gauge", "g1=-4", "--gauge", "g3=-2", "--at", "-3.5"]
     out = tmp_path / "out.csv"
     assert (
-        main(["predict", str(shared_file("flume/uri/elevation.csv")), *site, "-o", str(out)]) == 0
+        main(["predict", str(shared_file("data/flume/uri/elevation.csv")), *site, "-o", str(out)])
+        == 0
     )
     table = np.genfromtxt(out, delimiter=",", names=True)
     said = float(capsys.readouterr().out.split("columns give ")[1][:4])

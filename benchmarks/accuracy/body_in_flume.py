@@ -44,7 +44,7 @@ def main():
             cases = {"solver's, held": (wec, "held")}
             if len(chosen) == len(every):
                 cases |= {
-                    "no device_waves": (wec, False),
+                    "solver's, not told": (wec, False),
                     "calibrated, other run": (wec.with_(excitation=tests[other]), "held"),
                     "calibrated, same run": (wec.with_(excitation=tests[name]), "held"),
                 }

@@ -150,7 +150,6 @@ def test_the_force_on_the_held_box_from_its_gauges(box, excitation_test):
     assert nrmse(ws.force_preview(box, array, horizon=0, **options), *excitation_test) > 0.2
 
 
-@pytest.mark.filterwarnings("ignore:the target at")
 def test_the_echo_that_a_fit_found_is_not_counted_twice(box, excitation_test):
     fitted = ws.KalmanModel.from_records(array_in(None), excitation_test[0], at=AT)
     for flume, most in ((ws.Flume(WIDTH, END, 0.2), 0.08), (ws.Flume(WIDTH), 0.18)):
@@ -158,6 +157,21 @@ def test_the_echo_that_a_fit_found_is_not_counted_twice(box, excitation_test):
             box, array_in(flume), horizon=0, predictor=fitted, at=AT, device_waves="held"
         )
         assert nrmse(block, *excitation_test) < most
+    # The reflector that was found is where the device stands, so it is the device.
+    untold = ws.force_preview(box, array_in(None), horizon=0, predictor=fitted, at=AT)
+    assert nrmse(untold, *excitation_test) < 0.18
+    with pytest.warns(ws.WavessWarning, match="If it sent them itself"):
+        ws.force_preview(box, array_in(None), horizon=0, predictor=fitted, at=AT - 1)
+
+
+def test_a_wall_that_was_fitted_in_the_empty_flume_stays_behind_the_device(box, excitation_test):
+    empty = array_in(ws.Flume(WIDTH, END, 0.2))
+    records = empty.measure(empty.waves(SEA, duration=240.0, seed=1), noise=2e-4, seed=1)
+    fitted = ws.KalmanModel.from_records(array_in(None), records, at=AT)
+    block = ws.force_preview(
+        box, array_in(ws.Flume(WIDTH)), horizon=0, predictor=fitted, at=AT, device_waves="held"
+    )
+    assert nrmse(block, *excitation_test) < 0.06
 
 
 def test_an_excitation_test_mends_a_wrong_force(box, excitation_test):
@@ -209,7 +223,6 @@ def test_a_fused_preview_knows_the_echo_of_the_devices_own_waves(box):
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore:the target at")
 def test_the_ntnu_force_from_the_gauges_alone():
     hydro, _, _ = ntnu_section(shared_file("data/flume/ntnu/section.csv"))
     records = ws.read_records(

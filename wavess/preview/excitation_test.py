@@ -15,14 +15,15 @@ from wavess.prediction.array import GaugeArray, check_array, check_records
 from wavess.waves.cross_spectra import transfer
 from wavess.waves.places import Place, as_point
 from wavess.wec.device import Wec
-from wavess.wec.measured.excitation import Excitation
+from wavess.wec.measured.excitation import SENSOR_ERROR, Excitation
 from wavess.wec.own_waves import OwnWaves
 
 _BAND = 0.03  # a row's least width, as a share of the waves' frequency
 _FEWEST_LINES = 5  # in a row: one sine spreads over four
 _FAINT = 0.02  # of the strongest row's variance; a steep wave's harmonics have less
 _BLIND = 0.1  # of the split's determinant: noise then grows threefold
-_COHERENT = 0.8
+_HARMONICS = 3.5  # peak frequencies: a load cell's signal above that is its rig's ringing
+_UNEXPLAINED = 0.45  # of the force's rms
 
 
 def measure_excitation(
@@ -37,7 +38,8 @@ def measure_excitation(
 
     The gauges are split into the incident wave and what comes back, by least squares at each
     frequency, and the incident wave is carried to the device. Irregular waves give a table. A
-    regular wave gives a row or two, and `Excitation.joined` collects several runs.
+    regular wave gives a row or two, and `Excitation.joined` collects several runs. The result's
+    ``error`` holds the share of the force that is not linear in the wave.
 
     Parameters
     ----------
@@ -71,20 +73,29 @@ def measure_excitation(
 
     width = max(round(_BAND * peak / omega[1]), _FEWEST_LINES)
     starts = np.arange((np.abs(eta).argmax() - width // 2 - 1) % width + 1, omega.size, width)
-    energy, moment, cross, own = (
+    energy, moment, cross = (
         np.add.reduceat(each, starts, axis=-1)
-        for each in (abs(eta) ** 2, omega * abs(eta) ** 2, lines * eta.conj(), abs(lines) ** 2)
+        for each in (abs(eta) ** 2, omega * abs(eta) ** 2, lines * eta.conj())
     )
     kept = energy > _FAINT * energy.max()
-    energy, omega, cross = energy[kept], moment[kept] / energy[kept], cross[:, kept]
-    explained = (abs(cross) ** 2 / energy).sum(axis=1) / own[:, kept].sum(axis=1).clip(1e-300)
-    for row in np.flatnonzero(explained < _COHERENT):
+    rows, table = moment[kept] / energy[kept], cross[:, kept] / energy[kept]
+
+    heard = slice(1, np.searchsorted(omega, _HARMONICS * peak))
+    missed = lines - eta * np.array([np.interp(omega, rows, each) for each in table])
+    error, size = (np.linalg.norm(each[:, heard], axis=1) for each in (missed, lines))
+    error = error / size.clip(1e-300)
+    for row in np.flatnonzero(error > _UNEXPLAINED):
         warn(
-            f"the incident wave explains only {explained[row]:.0%} of force[{row}] in the waves' "
-            "band. Check that both records are of one run and that the device was held."
+            f"the incident wave explains only {max(1 - error[row] ** 2, 0):.0%} of the variance of "
+            f"force[{row}]. Check that both records are of one run and that the device was held."
         )
-    table = (cross / energy).T * _without_echo(array, wec, at, omega)
-    return Excitation(omega, table, weight=np.sqrt(energy), depth=array.depth)
+    return Excitation(
+        rows,
+        table.T * _without_echo(array, wec, at, rows),
+        weight=np.sqrt(energy[kept]),
+        error=np.hypot(SENSOR_ERROR, error),
+        depth=array.depth,
+    )
 
 
 def _check_test(array: GaugeArray, readings: Array, loads: Array, x: float) -> None:
@@ -128,7 +139,7 @@ def _incident_wave(
     wave, determinant = mean(forth, gauges), mean(forth, forth).real
     if len(array) > 1:
         wave = mean(back, back) * wave - mean(forth, back) * mean(back, gauges)
-        determinant = determinant * mean(back, back).real - abs(mean(forth, back)) ** 2
+        determinant = determinant * mean(back, back).real - np.abs(mean(forth, back)) ** 2
     power = np.sum(abs(gauges) ** 2, axis=0)
     peak = float(omega[max(int(np.argmax(power * omega)), 1)])
     if power @ determinant < _BLIND * power @ (mean(forth, forth) * mean(back, back)).real:

@@ -23,6 +23,8 @@ from wavess.wec.own_waves import OwnWaves
 DeviceWaves: TypeAlias = bool | Literal["held"]
 
 _STRONG_ECHO = 0.3  # more than a beach sends back
+# A body's echo seems to come from near its centre. Both are in wavelengths behind that.
+_AT_IT, _CLEAR_OF_IT = 1 / 16, 1 / 2
 
 
 class Site(NamedTuple):
@@ -88,8 +90,9 @@ def without_fitted_echo(model: KalmanModel, flume: Flume | None, x: float) -> Si
     """
     site, found = site_of(model), _fitted_echo(model)
     flume = flume or model.array.flume
-    if found is not None and flume is found:
-        flume = Flume(width=found.width)
+    if found is not None and flume is not None and (flume is found or flume.end is None):
+        # A reflector far behind the device is the flume's own end.
+        flume = (found if _behind(x, model) > _CLEAR_OF_IT else Flume()).with_(width=flume.width)
     site = site._replace(array=model.array.with_(flume=flume))
     if flume is None or (way := _way_to(x, model)) is None:
         return site
@@ -105,11 +108,11 @@ def is_the_reflector(model: object, x: float) -> bool:
     if not isinstance(model, KalmanModel) or (way := _way_to(x, model)) is None:
         return False
     found, spectra = _fitted_echo(model), model.sea.spectra
-    if found is not None and found.end is not None and way * (x - found.end) >= 0:
+    if _behind(x, model) < _AT_IT:
         return True
     size = spectra[-way].hs / spectra[way].hs if -way in spectra else 0.0
     if found is not None:
-        size = np.hypot(size, abs(found.coefficient(model.sea.median_frequency)))
+        size = np.hypot(size, np.abs(found.coefficient(model.sea.median_frequency)))
     if size > _STRONG_ECHO:
         warn(
             f"waves come back to the gauges with {size:.0%} of the incident height, and are taken "
@@ -120,7 +123,15 @@ def is_the_reflector(model: object, x: float) -> bool:
 
 
 def _fitted_echo(model: KalmanModel) -> Flume | None:
-    return getattr(model.fit, "echo", None)
+    return None if model.fit is None else model.fit.echo
+
+
+def _behind(x: float, model: KalmanModel) -> float:
+    """Return how many wavelengths behind `x` the fitted reflector lies; inf if there is none."""
+    if (found := _fitted_echo(model)) is None or found.end is None:
+        return np.inf
+    k = model.array.water.wave_number(model.sea.median_frequency)
+    return float(model.array.incident * (found.end - x) * k / (2 * np.pi))
 
 
 def _way_to(x: float, model: KalmanModel) -> int | None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wavess._checks import frozen, non_negative, positive, real_array, shown, warn
+from wavess._checks import frozen, positive, real_array, shown, warn
 from wavess._types import Array, ComplexArray
 from wavess.wec.measured.smoothing import SmoothCurve
 from wavess.wec.tables import complete_rows, force_table, frequency_table
@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 
     from wavess._figures import Panels
 
-_LEAST_ERROR = 0.03  # gauges and load cells are seldom calibrated to better than 2 % each
+SENSOR_ERROR = 0.03  # gauges and load cells are seldom calibrated to better than 2 % each
+
 _FEWEST_ALONE = 5
 _UNLIKE = 0.5  # a calibration that changes the force by more is suspect
 
@@ -37,7 +38,7 @@ class Excitation:
         Complex, in N/m and exp(+i omega t), for waves towards +x. It may be noisy.
     weight : array_like, shape (w,), optional
         How much each row counts, in proportion to its inverse error.
-    error : float
+    error : float or array_like, shape (n,)
         The relative error that all rows share, such as the sensors' calibration. Their scatter is
         added to it.
     depth, rho : float, optional
@@ -56,7 +57,7 @@ class Excitation:
     force: ComplexArray
     _: KW_ONLY
     weight: Array | None = None
-    error: float = _LEAST_ERROR
+    error: ArrayLike = SENSOR_ERROR
     depth: float | None = None
     rho: float | None = None
     axisymmetric: bool = False
@@ -67,6 +68,9 @@ class Excitation:
         weight = np.ones(omega.size) if self.weight is None else real_array("weight", self.weight)
         if weight.shape != omega.shape or (weight <= 0).any():
             raise ValueError(f"weight must be {omega.size} numbers above 0, one for each row.")
+        error = real_array("error", self.error)
+        if error.shape not in {(), force.shape[1:]} or (error < 0).any():
+            raise ValueError(f"error must be 0 or more, for all motions or for each, not {error}.")
         rows, note = complete_rows(omega, [force])
         if note:
             warn(f"excitation: {note}")
@@ -74,7 +78,7 @@ class Excitation:
             "omega": frozen(omega[rows]),
             "force": frozen(force[rows]),
             "weight": frozen(weight[rows]),
-            "error": non_negative("error", self.error),
+            "error": frozen(np.broadcast_to(error, force.shape[1])),
             "depth": None if self.depth is None else positive("depth", self.depth, infinite=True),
             "rho": None if self.rho is None else positive("rho", self.rho),
         }
@@ -93,12 +97,14 @@ class Excitation:
         *others : Excitation
             Rows of the same frequency are averaged by their weights.
         """
-        tests = (self, *others)
+        tests: list[Excitation] = [self, *others]
         omega, index = np.unique(np.concatenate([t.omega for t in tests]), return_inverse=True)
         shares = np.concatenate([np.square(test.trust) for test in tests])
         precision, total = np.bincount(index, shares), np.zeros((omega.size, self.size), complex)
         np.add.at(total, index, np.vstack([t.sized(self.size) for t in tests]) * shares[:, None])
-        return self.with_(omega=omega, force=total / precision[:, None], weight=np.sqrt(precision))
+        error = np.sqrt(np.mean([np.square(test.error) for test in tests], axis=0))
+        force, weight = total / precision[:, None], np.sqrt(precision)
+        return self.with_(omega=omega, force=force, weight=weight, error=error)
 
     @property
     def size(self) -> int:
@@ -120,9 +126,9 @@ class Excitation:
         return self.force
 
     def summary(self) -> dict[str, float]:
-        """Return the number of rows, their range and the shared error."""
+        """Return the number of rows, their range and the largest shared error."""
         band = {"lowest_omega": float(self.omega[0]), "highest_omega": float(self.omega[-1])}
-        return {"frequencies": self.omega.size, **band, "error": self.error}
+        return {"frequencies": self.omega.size, **band, "error": float(np.max(self.error))}
 
     def table(self) -> pd.DataFrame:
         """Return the force's amplitude, and its phase in degrees, by frequency and motion."""
@@ -171,7 +177,8 @@ def calibrations(
 ) -> list[tuple[Calibration, float]]:
     """Return each motion's factor on the `solved` force, and the relative error that is left."""
     found = []
-    for dof, measured, force in zip(dofs, test.sized(len(dofs)).T, solved.T, strict=True):
+    for i, (dof, force) in enumerate(zip(dofs, solved.T, strict=True)):
+        measured = test.sized(len(dofs))[:, i]
         if not force.all():
             raise ValueError(
                 f"the coefficients give no force on {dof} at {test.omega[force == 0][0]:.3g} "
@@ -186,7 +193,7 @@ def calibrations(
                 f"and leads it by {np.angle(factor.ratio.level, deg=True):.0f} degrees. Check the "
                 "load cell's sign and units, and where the device stands."
             )
-        found.append((factor, _error(test, measured, force * factor(test.omega))))
+        found.append((factor, _error(test, i, force * factor(test.omega))))
     return found
 
 
@@ -198,10 +205,10 @@ def smoothed(test: Excitation, n: int, omega: Array) -> tuple[ComplexArray, list
             f"force, but it takes {_FEWEST_ALONE} to stand alone. Measure more, or give hydro=."
         )
     columns, errors = [], []
-    for force in test.sized(n).T:
+    for i, force in enumerate(test.sized(n).T):
         curve = SmoothCurve.through(test.omega, force, test.trust)
         columns.append(curve(omega))
-        errors.append(_error(test, force, curve(test.omega)))
+        errors.append(_error(test, i, curve(test.omega)))
     return np.column_stack(columns), errors
 
 
@@ -222,6 +229,7 @@ def check_excitation(excitation: object) -> Excitation | None:
     return excitation
 
 
-def _error(test: Excitation, measured: ComplexArray, used: ComplexArray) -> float:
+def _error(test: Excitation, motion: int, used: ComplexArray) -> float:
+    measured, shared = test.force[:, motion], np.asarray(test.error)[motion]
     size = np.linalg.norm(test.trust * measured) or 1.0
-    return float(np.hypot(test.error, np.linalg.norm(test.trust * (used - measured)) / size))
+    return float(np.hypot(shared, np.linalg.norm(test.trust * (used - measured)) / size))

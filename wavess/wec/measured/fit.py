@@ -114,8 +114,12 @@ def assess(
     reactance = np.hypot(np.outer(omega, np.diag(inertia)), np.outer(1 / omega, np.diag(stiffness)))
     unexplained = np.abs(np.einsum("wii->wi", fitted - measured)) / reactance
     doubt = 2 * max(np.median(unexplained, axis=0).max(), estimate.uncertainty)
+    A, B, C = map(frozen, network.resonators())
     return ImpedanceFit(
-        *map(frozen, (*network.resonators(), inertia - mass)),
+        A,
+        B,
+        C,
+        frozen(inertia - mass),
         error=error,
         response_error=float(errors.max()),
         band=(float(omega[0]), float(omega[-1])),

@@ -103,7 +103,8 @@ def _coefficients(
         mass=mass,
         stiffness=stiffness,
         added_mass_inf=inertia - mass,
-        **{"axisymmetric": False} | stated,
+        axisymmetric=stated.pop("axisymmetric", False),
+        **stated,
     )
 
 
@@ -130,4 +131,4 @@ def _extended(table: Table, solved: Solved) -> Table:
     rows = solved.impedance(omega) + np.tensordot(rigid_terms(omega), lacking, 1)
     added = Table(omega, rows, np.full(omega.size, _SOLVER_ERROR))
     order = np.argsort(np.append(table.omega, omega))
-    return Table(*(np.concatenate(pair)[order] for pair in zip(table, added, strict=True)))
+    return Table._make(np.concatenate(pair)[order] for pair in zip(table, added, strict=True))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -34,7 +35,7 @@ def plot_impedance(
         for index, (i, j) in enumerate(entries):
             name = literal(" to ".join(dict.fromkeys([dofs[j], dofs[i]])))
             label = ("measured" if style else "fit") if n == 1 else "_" * bool(style) + name
-            look = {"color": "k" if n == 1 and not style else f"C{index}", **style}
+            look: dict[str, Any] = {"color": "k" if n == 1 and not style else f"C{index}", **style}
             size_ax.semilogy(x, np.abs(admittance[:, i, j]), label=label, **look)
             if i == j:
                 phase_ax.plot(x, np.angle(admittance[:, i, i], deg=True), **look)

@@ -146,7 +146,7 @@ class Excitation:
         ----------
         ax : Axes or sequence of Axes, optional
             Where to draw the two panels.
-        **devices : Wec
+        devices : Wec
             Devices whose force to draw beside it, by label: ``solver=wec, calibrated=other``.
         """
         from wavess.wec.measured.plots import plot_excitation

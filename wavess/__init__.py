@@ -37,11 +37,15 @@ from wavess.prediction.kalman.model import KalmanModel
 from wavess.prediction.model import PredictionMatrices, WaveModel
 from wavess.prediction.reflection import Reflection
 from wavess.prediction.result import Components, Prediction, nrmse
+from wavess.preview.bank.bank import PreviewBank
+from wavess.preview.bank.design import preview_bank
 from wavess.preview.design import force_preview
 from wavess.preview.excitation_test import measure_excitation
+from wavess.preview.faults import SensorFault
 from wavess.preview.forecaster import Forecaster
 from wavess.preview.sensors import Sensors
 from wavess.preview.settings import PreviewDesign
+from wavess.simulation.adaptation import Adaptation
 from wavess.simulation.closed_loop import closed_loop
 from wavess.simulation.linear_loop import linear_loop, loop_blocks
 from wavess.simulation.orders.study import PreviewStudy
@@ -49,6 +53,7 @@ from wavess.simulation.result import LoopResult, Violation
 from wavess.simulation.scenario import Scenario
 from wavess.simulation.sweeps.result import SweepResult
 from wavess.simulation.sweeps.sweep import sweep
+from wavess.waves.changing import ChangingSea
 from wavess.waves.dispersion import (
     dispersion_curvature,
     group_velocity,
@@ -83,9 +88,11 @@ __version__ = "0.3.0"
 
 __all__ = [
     "MPC",
+    "Adaptation",
     "Body",
     "Buoyancy",
     "Case",
+    "ChangingSea",
     "Check",
     "Components",
     "Controller",
@@ -113,6 +120,7 @@ __all__ = [
     "Point",
     "Prediction",
     "PredictionMatrices",
+    "PreviewBank",
     "PreviewController",
     "PreviewDesign",
     "PreviewStudy",
@@ -128,6 +136,7 @@ __all__ = [
     "Scenario",
     "Sea",
     "SeaFit",
+    "SensorFault",
     "Sensors",
     "Spectra",
     "Spectrum",
@@ -172,6 +181,7 @@ __all__ = [
     "pierson_moskowitz",
     "predict",
     "pressure",
+    "preview_bank",
     "read_case",
     "read_hydro",
     "read_records",

@@ -26,4 +26,5 @@ TAPS = Limit(1_000_000, "taps")
 HORIZON = Limit(100_000, "steps")
 SMOOTHING_STATES = Limit(1_500, "states")  # about 80 peak periods of lag
 MPC_VARIABLES = Limit(2_000, "decision variables")
+BANK_STATES = Limit(1_500, "shared states")  # about 30 gauges
 DENSE_STATES = Limit(12_000, "states")  # 1.2 GB for A; the paper's 9000 fit

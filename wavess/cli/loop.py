@@ -68,6 +68,9 @@ def _report(result: LoopResult) -> str:
     )
     if "f_exc_error" in figures:
         lines["error in f_exc"] = f"NRMSE {figures['f_exc_error']:.3f}"
+    if result.adaptation is not None:
+        named = [f"{k} from {v:g} s" for k, v in result.adaptation.summary().items()]
+        lines["suspects"] = ", ".join(named) or "none"
     lines["controller"] = (
         f"{result.solve_times.size} steps of {_si(result.solve_times.mean(), 's')} on average, "
         f"{result.softened_steps} softened, {result.failed_steps} failed"

@@ -1,10 +1,12 @@
 """Saving a block, with what it was designed from, in a file that later releases can open."""
 
 import json
+import math
 import zipfile
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from tokenize import TokenError
 from typing import Any, Protocol, runtime_checkable
 
@@ -15,7 +17,9 @@ from numpy.lib import format as npy
 from wavess._files import atomic_path
 from wavess._limits import DENSE_STATES, VALUES
 from wavess._types import Array, FilePath
+from wavess.io import bank_file
 from wavess.lti.blocks import matrices
+from wavess.preview.bank.bank import PreviewBank
 
 FORMAT, VERSION = "wavess block", 1
 
@@ -25,6 +29,7 @@ _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
     EOFError,
+    IndexError,
     KeyError,
     OSError,
     RuntimeError,
@@ -53,7 +58,7 @@ class SavedBlock:
     Attributes
     ----------
     system : control.StateSpace
-        The block, with its name, labels and `dt`.
+        The block, with its name, labels and `dt`; or the `PreviewBank`, if one was saved.
     parameters : dict
         What it was designed from. Arrays and tuples have become lists.
     """
@@ -69,7 +74,8 @@ def as_saved(
     merged: dict[str, Any] = {}
     if isinstance(system, Design):
         system, merged = system.system, dict(system.parameters)
-    matrices(system)
+    if not isinstance(system, PreviewBank):
+        matrices(system)
     merged = dict(getattr(system, "parameters", {})) | merged
     try:
         merged.update(parameters or {})
@@ -100,7 +106,7 @@ def save_block(
     ----------
     path : str or path
         The file, which is written whole or not at all. It is a NumPy archive, so name it ``.npz``.
-    system : control.StateSpace, or an object with `system` and `parameters`
+    system : control.StateSpace, PreviewBank, or an object with `system` and `parameters`
         The block. A reduction brings its geometry, Hankel values and bound along.
     parameters : mapping, optional
         Further design parameters to keep: numbers, text, arrays, and lists and dicts of them.
@@ -117,6 +123,21 @@ def save_block(
     """
     saved = as_saved(system, parameters)
     block = saved.system
+    description, arrays = (bank_file.unpacked if isinstance(block, PreviewBank) else _unpacked)(
+        block
+    )
+    description["parameters"] = saved.parameters
+    with (
+        atomic_path(path) as scratch,
+        zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+    ):
+        archive.writestr(_DESCRIPTION, json.dumps(description, indent=1, default=_plain))
+        for name, array in arrays.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                npy.write_array(member, array, version=(1, 0))
+
+
+def _unpacked(block: control.StateSpace) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     _check_size(block.nstates, block.ninputs, block.noutputs, "the block")
     description = {
         "format": FORMAT,
@@ -126,16 +147,10 @@ def save_block(
         "inputs": block.input_labels,
         "outputs": block.output_labels,
         "states": block.state_labels,
-        "parameters": saved.parameters,
     }
-    with (
-        atomic_path(path) as scratch,
-        zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
-    ):
-        archive.writestr(_DESCRIPTION, json.dumps(description, indent=1, default=_plain))
-        for name, matrix in matrices(block)._asdict().items():
-            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                npy.write_array(member, matrix.astype("<f8", copy=False), version=(1, 0))
+    return description, {
+        k: v.astype("<f8", copy=False) for k, v in matrices(block)._asdict().items()
+    }
 
 
 def load_block(path: FilePath) -> SavedBlock:
@@ -155,6 +170,9 @@ def load_block(path: FilePath) -> SavedBlock:
         with zipfile.ZipFile(path) as archive:
             description = _description(archive)
             version = description["version"]
+            if description["format"] == bank_file.FORMAT and version <= bank_file.VERSION:
+                bank = bank_file.packed(description, partial(_read_array, archive))
+                return SavedBlock(bank, description["parameters"])
             if version <= VERSION:
                 return _read_version_1(archive, description)
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
@@ -176,7 +194,7 @@ def _description(archive: zipfile.ZipFile) -> dict[str, Any]:
             raise ValueError(f"{entry.filename} has compression method {entry.compress_type}")
     with archive.open(_DESCRIPTION) as member:
         description = json.loads(member.read(_DESCRIPTION_BYTES))
-    if description["format"] != FORMAT:
+    if description["format"] not in (FORMAT, bank_file.FORMAT):
         raise ValueError(f"its format is {description['format']!r}")
     return description
 
@@ -187,7 +205,7 @@ def _read_version_1(archive: zipfile.ZipFile, description: dict[str, Any]) -> Sa
     _check_size(n, m, p, "its block")
     shapes = {"A": (n, n), "B": (n, m), "C": (p, n), "D": (p, m)}
     system = control.StateSpace(
-        *(_read_matrix(archive, name, shape) for name, shape in shapes.items()),
+        *(_read_array(archive, name, shape) for name, shape in shapes.items()),
         description["dt"],
         name=description["name"],
         remove_useless_states=False,
@@ -198,17 +216,18 @@ def _read_version_1(archive: zipfile.ZipFile, description: dict[str, Any]) -> Sa
     return saved
 
 
-def _read_matrix(archive: zipfile.ZipFile, name: str, shape: tuple[int, int]) -> Array:
+def _read_array(archive: zipfile.ZipFile, name: str, shape: tuple | None = None) -> Array:
     with archive.open(f"{name}.npy") as member:
         npy.read_magic(member)
         found, _, dtype = npy.read_array_header_1_0(member)
-        if (found, dtype) != (shape, np.dtype("<f8")):
+        if shape is not None and (found, dtype) != (shape, np.dtype("<f8")):
             raise ValueError(f"{name} is {dtype} {found}, where its labels need float64 {shape}")
+        VALUES.check(math.prod(found), name, "It cannot be that large")
         member.seek(0)
-        matrix = npy.read_array(member, allow_pickle=False)
+        array = npy.read_array(member, allow_pickle=False)
         if member.read(1):  # reaching the end also verifies the checksum
             raise ValueError(f"{name} is longer than its shape")
-    return matrix
+    return array
 
 
 def _check_size(states: int, inputs: int, outputs: int, subject: str) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import control
 import numpy as np
@@ -184,11 +185,12 @@ def force_preview(
         outputs=system.output_labels,
         name="predictor",
     )
-    preview.parameters = {"built_for": built_for, "units": _units(preview, wec, array, horizon)}
+    preview.parameters = {"built_for": built_for, "units": units_of(preview, wec, array, horizon)}
     if designed:
         preview.parameters["sea"] = designed.parameters
     if nrmse is not None:
         preview.parameters["nrmse"] = {"now": nrmse[:, 0].tolist(), "ahead": nrmse[:, -1].tolist()}
+        preview.parameters["innovations"] = innovation_shares(nrmse).tolist()
     return preview
 
 
@@ -223,14 +225,17 @@ def _held_model(wec: Wec, site: Site, at: Place) -> KalmanModel:
     )
 
 
+def innovation_shares(nrmse: Array) -> Array:
+    """Return by how much of the forces' rms later samples correct the forecast for each step."""
+    return np.sqrt(np.mean(nrmse**2 - nrmse[:, :1] ** 2, axis=0).clip(0))
+
+
 def _nrmse(model: KalmanModel, horizon: int, force_error: Array) -> Array:
     sizes = model.target_std().clip(1e-300)[:, None]
     return np.hypot(model.error_std(horizon).reshape(len(sizes), -1) / sizes, force_error[:, None])
 
 
-def _units(
-    preview: control.StateSpace, wec: Wec, array: GaugeArray, horizon: int
-) -> dict[str, str]:
+def units_of(preview: Any, wec: Wec, array: GaugeArray, horizon: int) -> dict[str, str]:
     """Return the unit of each of a preview's signals but the plant's states."""
     dofs, ptos = wec.hydro.dofs, wec.pto.shape[1]
     lengths = ["rad" if is_rotation(dof) else "m" for dof in dofs]
@@ -270,16 +275,19 @@ def _site(
         raise ValueError(
             f'"{predictor}" needs the sea\'s spectra. Give a sea, or pass a KalmanModel.'
         )
-    spectra, levels = as_spectra(sea), check_noise(array, noise)
+    spectra = as_spectra(sea)
+    return Site(array, spectra, designed_noise(array, noise, spectra)), np.eye(len(array))
+
+
+def designed_noise(array: GaugeArray, noise: ArrayLike, sea: Sea) -> Array:
+    """Return each gauge's `noise`, or for an exact one a small share of its rms in `sea`."""
+    levels = check_noise(array, noise)
     for i in np.flatnonzero(levels == 0):
-        levels[i] = CLEAN_SENSOR * _rms(array.sensors[i], spectra, array)
-    return Site(array, spectra, levels), np.eye(len(array))
-
-
-def _rms(sensor: Response, sea: Sea, array: GaugeArray) -> float:
-    if sensor.is_elevation:
-        return sea.hs / 4
-    return math.sqrt(band_covariances([sensor], sea, array.water)[1].sum().real)
+        rms, sensor = sea.hs / 4, array.sensors[i]
+        if not sensor.is_elevation:
+            rms = math.sqrt(band_covariances([sensor], sea, array.water)[1].sum().real)
+        levels[i] = CLEAN_SENSOR * rms
+    return levels
 
 
 def check_wec(wec: Wec) -> Wec:

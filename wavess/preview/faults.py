@@ -14,7 +14,7 @@ from wavess._types import Array
 from wavess._values import Value
 from wavess.waves.places import as_point
 
-_KINDS = ("stuck", "dropout", "gain", "offset", "late", "moved")
+FAULTS = ("stuck", "dropout", "gain", "offset", "late", "moved")
 _GROUPS = {"gauges": ("gauge",), "motion": ("position", "velocity")}
 
 
@@ -53,7 +53,7 @@ class SensorFault(Value):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if choice("kind", self.kind, _KINDS) in ("stuck", "dropout"):
+        if choice("kind", self.kind, FAULTS) in ("stuck", "dropout"):
             if self.size is not None or self.ramp:
                 raise ValueError(f"a fault of kind {self.kind!r} has no size or ramp. Drop them.")
         else:

@@ -22,16 +22,18 @@ from wavess.lti.filtering.process import Label, Process
 from wavess.prediction.kalman.realisation.sea_process import sea_process
 from wavess.prediction.kalman.sea_filter import SeaFilter
 from wavess.prediction.probes import Probe
-from wavess.preview.model_error import error_force, typical_levels
+from wavess.preview.model_error import TypicalLevels, error_force, typical_levels
 from wavess.preview.signals import preview_labels
 from wavess.preview.site import Site, with_device
 from wavess.waves.places import Place
+from wavess.waves.seas.sea import Sea
 from wavess.wec.device import Wec
 from wavess.wec.dynamics import Dynamics
+from wavess.wec.own_waves import OwnWaves
 
 CLEAN_SENSOR = 0.01  # of a signal's rms: the noise that an exact sensor is given in a design
 
-_FORCE_ACCURACY = 0.005  # of a force's rms
+FORCE_ACCURACY = 0.005  # of a force's rms
 _RADIATED_BAND = 0.995  # of the sea's variance; the device hardly moves in shorter waves
 _RADIATION_TOLERANCE = 0.01
 _DEGREE = 3  # of the force over a step
@@ -64,14 +66,13 @@ class Fusion:
         )
         dofs, gauges, radiation = dynamics.dofs, array.sensors, None
         if own is not None:
-            top = sea.band(_RADIATED_BAND)[1]
-            radiation = own.radiation(array.dt, up_to=top, tol=_RADIATION_TOLERANCE)
+            radiation = radiation_of(own, sea, array.dt)
 
         # A load is all that pushes the plant but its PTO: the waves' force, drift and model error.
         loads = indexed("load", dofs)
         self._forces, self._states = indexed("f_exc", dofs), _state_labels(dynamics)
         self._sensors = list(array.labels)
-        levels = np.append(noise, _FORCE_ACCURACY * typical.f_exc)
+        levels = np.append(noise, FORCE_ACCURACY * typical.f_exc)
         waves = sea_process(
             sea,
             dict(zip(array.labels + loads, gauges + forces, strict=True)),
@@ -88,8 +89,7 @@ class Fusion:
         device = _device(dynamics, array.dt, typical.f_exc, loads, radiation)
         if motion_noise is not None:
             motion = indexed("position", dofs) + indexed("velocity", dofs)
-            clean = CLEAN_SENSOR * np.outer([1, typical.frequency], typical.idle).ravel()
-            levels = np.where(motion_noise > 0, motion_noise, clean)
+            levels = motion_levels(motion_noise, typical)
             device += Process.white(dict(zip(motion, levels, strict=True)))
             self._sensors += motion
         self._process = _drive(device, waves.process, loads)
@@ -143,9 +143,20 @@ class Fusion:
         return replace(loop, A=loop.A * (1 - leak), allowance=allowance, wander=None)
 
 
+def radiation_of(own: OwnWaves, sea: Sea, dt: float) -> control.StateSpace:
+    """Return the radiated waves' block, as far as they matter in this `sea`."""
+    return own.radiation(dt, up_to=sea.band(_RADIATED_BAND)[1], tol=_RADIATION_TOLERANCE)
+
+
+def motion_levels(motion_noise: Array, typical: TypicalLevels) -> Array:
+    """Return the noise that a design takes for each position and velocity."""
+    clean = CLEAN_SENSOR * np.outer([1, typical.frequency], typical.idle).ravel()
+    return np.where(motion_noise > 0, motion_noise, clean)
+
+
 def at_most(order: int, study: OrderStudy) -> control.StateSpace:
     """Return the study's block with `order` states, or with all that it has."""
-    return study.reduce(order=min(order, study.rank)).system
+    return study.system(min(order, study.rank))
 
 
 def _state_labels(dynamics: Dynamics) -> list[str]:

@@ -11,16 +11,20 @@ from wavess._checks import choice, whole
 from wavess._values import Value
 from wavess.prediction.array import GaugeArray
 from wavess.prediction.model import WaveModel
+from wavess.preview.bank.bank import PreviewBank
+from wavess.preview.bank.design import preview_bank
+from wavess.preview.bank.seas import site_seas
 from wavess.preview.design import DESIGNS, force_model, force_preview
 from wavess.preview.forecaster import Forecaster, is_forecaster
 from wavess.preview.model_error import MODEL_ERROR, check_model_error
 from wavess.waves.seas.sea_state import SeaState, as_spectra
 from wavess.wec.device import Wec
 
-METHODS = (*DESIGNS, "autoregressive", "perfect")
-WITH_MOTION = ("fused",)
+WITH_MOTION = ("fused", "adaptive")
+WITH_STATES = (*DESIGNS, "adaptive")
+METHODS = (*WITH_STATES, "autoregressive", "perfect")
 
-Predictor: TypeAlias = str | WaveModel | control.StateSpace | Forecaster
+Predictor: TypeAlias = str | WaveModel | control.StateSpace | PreviewBank | Forecaster
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,15 +35,16 @@ class PreviewDesign(Value):
     ----------
     predictor : str, model, control.StateSpace or Forecaster
         "kalman", "convolution" or a model reads the gauges alone. "fused" reads the device's
-        motion too, and is designed for the controller's model of the device. "autoregressive"
+        motion too, and is designed for the controller's model of the device. "adaptive" does
+        the same with a `preview_bank`, for seas that turn and gauges that fail. "autoregressive"
         continues the force's own past, measured with the gauges' signal-to-noise ratio, and
         "perfect" is the true future. Or give a block from `force_preview`, or a `Forecaster`.
     order : int, optional
         Reduce the predictor to at most this many states.
     model_error : float, optional
-        How far "fused" takes the device's mass and stiffness to be off, as for `force_preview`.
+        How far those two take the device's mass and stiffness to be off, as for `force_preview`.
     design_sea : Sea, WaveSystem or Spectrum, optional
-        What the predictor is designed for, if not for the true sea.
+        What the predictor is designed for, if not for the true sea. "adaptive" takes a site's seas.
 
     Examples
     --------
@@ -64,7 +69,7 @@ class PreviewDesign(Value):
         if self.model_error is not None:
             check_model_error(self.model_error)
         if self.design_sea is not None:
-            as_spectra(self.design_sea)
+            (site_seas if self.method == "adaptive" else as_spectra)(self.design_sea)
 
     @property
     def method(self) -> str | None:
@@ -74,7 +79,7 @@ class PreviewDesign(Value):
     @property
     def has_order(self) -> bool:
         """Whether `order` can reduce the `predictor`."""
-        return isinstance(self.predictor, WaveModel) or self.method in DESIGNS
+        return isinstance(self.predictor, WaveModel) or self.method in WITH_STATES
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +111,11 @@ class Design:
         if predictor in WITH_MOTION:
             if options["model_error"] is None:
                 options["model_error"] = MODEL_ERROR
+            if predictor == "adaptive":
+                del options["state"]  # which a bank always has
+                return preview_bank(
+                    self.model, self.array, horizon=self.horizon, order=order, **options
+                )
         elif order is None and not options.get("device_waves"):
             return force_model(self.model, self.array, predictor, **options)
         return force_preview(

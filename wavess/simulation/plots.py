@@ -10,6 +10,7 @@ from wavess._checks import real_array
 from wavess._figures import Panels, legend_above, stacked_axes
 from wavess._types import Array
 from wavess.lti.blocks import indexed
+from wavess.simulation.adaptation import Adaptation
 from wavess.simulation.energy import mean_frequency
 
 WATTS = EngFormatter("W", places=1)
@@ -36,6 +37,7 @@ def plot_run(
     title: str,
     span: tuple[float, float] | None,
     given: Panels,
+    adaptation: Adaptation | None,
 ) -> Figure:
     """Draw the panels and the powers over `span`, above the energy of the whole run."""
     ends = real_array("span", _around_largest_wave(time, panels[0].rows) if span is None else span)
@@ -43,7 +45,10 @@ def plot_run(
     if ends.shape != (2,) or not shown.any():
         raise ValueError(f"span must be two times from 0 to {time[-1]:g} s, not {span}.")
     part = time[shown]
-    figure, drawn = stacked_axes(len(panels) + 2, sharex=False, ax=given)
+    figure, drawn = stacked_axes(len(panels) + (4 if adaptation else 2), sharex=False, ax=given)
+    if adaptation:
+        adaptation.plot(ax=drawn[-2:])
+        del drawn[-2:]
     *axes, power, energy = drawn
 
     for panel, ax in zip(panels, axes, strict=True):

@@ -6,6 +6,7 @@ from wavess._types import Array, Seed
 from wavess.lti.running.stepper import Stepper
 from wavess.prediction.array import check_noise
 from wavess.preview.sensors import Sensors, check_motion_noise
+from wavess.simulation.faults import Faults
 from wavess.waves.field import WaveField
 from wavess.wec.device import Wec
 from wavess.wec.own_waves import OwnWaves
@@ -37,6 +38,7 @@ class Readings:
             if (radiation := own.radiation(array.dt)).noutputs:
                 self._radiation = Stepper(radiation)
         self._gauges = array.measure(waves, noise=sensors.noise, seed=seed)
+        self._faults = Faults(sensors, waves, self._dofs) if sensors.faults else None
         noise = check_noise(array, sensors.noise)
         self.noise_share = float(noise.mean() / (self._gauges.std() or 1)) if noise.size else 0.0
         # The waves took the seed's first two streams, and the gauges its root.
@@ -47,7 +49,7 @@ class Readings:
     @property
     def records(self) -> Array | None:
         """All that the gauges will read, unless it depends on the run."""
-        return self._gauges if self._radiation is None else None
+        return self._gauges if self._radiation is None and self._faults is None else None
 
     def read(self, sample: int, motion: Array) -> Array:
         """Return the readings at the next `sample`, given the true [position..., velocity...]."""
@@ -57,7 +59,8 @@ class Readings:
             gauges = gauges + radiated
             if echo.size:
                 self.echo[:, sample + 1] = echo[self._dofs :]
-        return np.concatenate([gauges, motion + self._motion_errors[sample]])
+        sound = np.concatenate([gauges, motion + self._motion_errors[sample]])
+        return sound if self._faults is None else self._faults.apply(sample, sound)
 
     def with_echo(self, sample: int, inputs: Array) -> Array:
         """Return the plant's `inputs`, (times, inputs), after `sample`, with `echo` added."""

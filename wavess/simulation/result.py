@@ -14,6 +14,7 @@ from wavess._checks import positive, real_array, shown
 from wavess._figures import Panels
 from wavess._types import Array
 from wavess.lti.blocks import indexed
+from wavess.simulation.adaptation import Adaptation
 from wavess.simulation.plots import WATTS, Panel, plot_run
 from wavess.wec.dofs import force_unit
 from wavess.wec.loads import equivalent_load
@@ -78,6 +79,10 @@ class LoopResult:
         The samples that each of the controller's steps lasts.
     linkage : Linkage or None
         The PTO's, if it has one. Its force and stroke are then in N and m, along the PTO.
+    safe_steps : int
+        The samples at which a failed sensor made the PTO damp or let go.
+    adaptation : Adaptation or None
+        With a bank of previews, its ``weights`` and ``suspects`` over time.
     """
 
     time: Array
@@ -105,6 +110,8 @@ class LoopResult:
     pto: Array
     stride: int
     linkage: Linkage | None = None
+    safe_steps: int = 0
+    adaptation: Adaptation | None = None
 
     def __repr__(self) -> str:
         return f"LoopResult({self.time.size} steps, mean_power={self.mean_power:.4g} W)"
@@ -221,6 +228,7 @@ class LoopResult:
         for name, violation in self.violations.items():
             figures[f"steps_past_{name}"] = violation.steps
         figures |= {"softened_steps": self.softened_steps, "failed_steps": self.failed_steps}
+        figures["safe_steps"] = self.safe_steps
         variance = self._settled(self.f_exc).var(axis=1).sum()
         if (
             self.f_exc_estimate is not None
@@ -247,6 +255,8 @@ class LoopResult:
     def plot(self, span: tuple[float, float] | None = None, *, ax: Panels = None) -> Figure:
         """Draw the forces, the stroke and the power, and the energy of the whole run.
 
+        With a bank of previews, its weights and suspects follow.
+
         Parameters
         ----------
         span : (float, float), optional
@@ -266,7 +276,9 @@ class LoopResult:
             Panel("f_pto", self.f_pto, f"PTO force [{force}]", self.limits.get("force"), held=True),
             Panel("stroke", self.stroke, f"stroke [{stroke}]", self.limits.get("stroke")),
         ]
-        return plot_run(self.time, panels, powers, self.mean_power, title, span, ax)
+        return plot_run(
+            self.time, panels, powers, self.mean_power, title, span, ax, self.adaptation
+        )
 
     def _loads(self, percentiles: ArrayLike, exponent: float, frequency: float) -> dict[str, Array]:
         levels = real_array("percentiles", percentiles).ravel()

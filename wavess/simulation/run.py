@@ -13,7 +13,8 @@ from wavess.controllers.protocol import fit_controller, horizon_of, mapping_of
 from wavess.preview.provenance import check_provenance
 from wavess.preview.sources import Baseline
 from wavess.simulation import diagnostics
-from wavess.simulation.energy import power_limit, stored_energy
+from wavess.simulation.energy import mean_frequency, power_limit, stored_energy
+from wavess.simulation.preview_log import PreviewLog
 from wavess.simulation.readings import Readings
 from wavess.simulation.result import LoopResult
 from wavess.waves.true_sea import count_steps, stated_sea, true_waves
@@ -28,7 +29,6 @@ class Trace(NamedTuple):
     command: Array
     f_pto: Array
     power: Array
-    f_exc_estimate: Array
     solve_times: Array
 
 
@@ -61,7 +61,8 @@ def run_loop(scenario: Any, duration: float | None, settle: float, seed: Seed) -
     watch = diagnostics.DivergenceWatch(
         wec, dt, lambda: power_limit(dynamics, f_exc, dt) * steps * dt
     )
-    trace = _step_through(whole, plant, fine, readings, steps, watch)
+    log = PreviewLog(whole, steps, mean_frequency(f_exc, dt))
+    trace = _step_through(whole, plant, fine, readings, log, watch)
 
     f_exc += readings.echo[:, :steps]
     time, outcomes = waves.time, mapping_of(controller, "outcomes")
@@ -83,7 +84,7 @@ def run_loop(scenario: Any, duration: float | None, settle: float, seed: Seed) -
         losses=pto.losses(dynamics.ptos) @ trace.f_pto**2,
         efficiency=pto.efficiencies(dynamics.ptos),
         stored_power=gained / ((steps - first) * dt),
-        f_exc_estimate=None if predictor is None else trace.f_exc_estimate,
+        f_exc_estimate=None if predictor is None else log.f_exc_estimate,
         solve_times=trace.solve_times,
         power_limit=power_limit(dynamics, f_exc[:, first:], dt),
         limits=pto.limits(dynamics.ptos),
@@ -95,9 +96,12 @@ def run_loop(scenario: Any, duration: float | None, settle: float, seed: Seed) -
         stride=stride,
         settle=settle,
         linkage=wec.linkage,
+        safe_steps=log.safe_steps,
+        adaptation=log.adaptation(),
     )
     diagnostics.warn_of_misleading_figures(result, wec)
     diagnostics.warn_of_early_means(result, waves, forces[0].place.x)
+    log.warn(settle)
     if not is_trusted:
         diagnostics.warn_of_poor_forecast(result)
     return result
@@ -108,11 +112,12 @@ def _step_through(
     plant: TruePlant,
     waves: Array,
     readings: Readings,
-    steps: int,
+    log: PreviewLog,
     watch: Callable[[Array, Array], None],
 ) -> Trace:
     """Run the loop; `watch` is shown the motion and the power so far after each step."""
-    motion, told = np.zeros((steps + 1, 2 * plant.dofs)), np.zeros((steps, plant.dofs))
+    steps = log.steps
+    motion = np.zeros((steps + 1, 2 * plant.dofs))
     commands, forces, powers = np.zeros((3, steps, plant.ptos))
     solve_times, applied = [], forces[0]
     with progress_bar(steps, "closed loop", unit="step") as bar:
@@ -120,12 +125,11 @@ def _step_through(
             commands[k] = command = whole.step(readings.read(k, motion[k]), applied)
             if whole.solve_time is not None:
                 solve_times.append(whole.solve_time)
-            if whole.forecast.size:
-                told[k] = whole.forecast[:, 0]
+            log.take(k)
             within_step = waves[:, k * SUBSTEPS : (k + 1) * SUBSTEPS + 1].T
             within_step = readings.with_echo(k, within_step)
             motion[k + 1], applied, powers[k] = plant.advance(k * plant.dt, within_step, command)
             forces[k] = applied
             watch(motion[: k + 2], powers[: k + 1])
             bar.update()
-    return Trace(motion.T, commands.T, forces.T, powers.T, told.T, np.array(solve_times))
+    return Trace(motion.T, commands.T, forces.T, powers.T, np.array(solve_times))

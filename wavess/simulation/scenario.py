@@ -21,6 +21,7 @@ from wavess.prediction.array import GaugeArray
 from wavess.preview.design import check_wec
 from wavess.preview.sensors import Sensors, check_motion_noise
 from wavess.preview.settings import WITH_MOTION, Design, Predictor, PreviewDesign
+from wavess.preview.signals import sensor_labels
 from wavess.simulation.result import LoopResult
 from wavess.simulation.run import run_loop
 from wavess.waves.places import Point
@@ -60,7 +61,7 @@ class Scenario(Value):
         One of this package's, or your own; its ``dt`` may be a whole multiple of the gauges'. A
         python-control system's inputs are found by their labels: ``position``, ``velocity``,
         ``f_exc[h]``, ``gauge[i]``. A `PreviewController` brings its own `preview`.
-    sea : Sea, WaveSystem, Spectrum, RegularWave, WaveRecord, WaveField, or a pair
+    sea : Sea, WaveSystem, Spectrum, RegularWave, ChangingSea, WaveRecord, WaveField, or a pair
         The waves; a pair is (progressive, regressive). Trains along x start from still water, and
         any other sea is running. A `WaveField`, from ``array.waves``, is used as it is.
     sensors : Sensors or GaugeArray
@@ -116,6 +117,8 @@ class Scenario(Value):
             as_spectra(stated)
         horizon_of(self._fitted[0])
         check_motion_noise(self.sensors.motion_noise, len(wec.pto))
+        for fault in self.sensors.faults:
+            fault.rows(sensor_labels(len(self.sensors.array), len(wec.pto)))
         self.true_pto.check(wec.pto.shape[1])
         self.true_plant()
 

@@ -7,6 +7,7 @@ from typing import TypeAlias
 from wavess._checks import non_negative, positive
 from wavess._limits import SAMPLES
 from wavess._types import Seed
+from wavess.waves.changing import ChangingSea
 from wavess.waves.field import WaveField
 from wavess.waves.generation import make_waves
 from wavess.waves.places import Place
@@ -14,13 +15,15 @@ from wavess.waves.record import WaveRecord
 from wavess.waves.seas.sea_state import SeaState
 from wavess.waves.water import Water
 
-TrueSea: TypeAlias = SeaState | WaveRecord | WaveField
+TrueSea: TypeAlias = SeaState | ChangingSea | WaveRecord | WaveField
 
 
 def stated_sea(sea: TrueSea) -> SeaState | None:
     """Return what a design may know of a true sea: its spectra, if it states any."""
     if isinstance(sea, WaveField):
         return None
+    if isinstance(sea, ChangingSea):
+        return sea.seas[0]
     return sea.sea if isinstance(sea, WaveRecord) else sea
 
 
@@ -56,4 +59,6 @@ def true_waves(
         return sea
     if isinstance(sea, WaveRecord):
         return replace(sea.waves(water, dt), samples=steps)
+    if isinstance(sea, ChangingSea):
+        return sea.waves(places, water, dt, steps, seed)
     return make_waves(sea, places, water=water, dt=dt, duration=steps * dt, seed=seed)

@@ -14,9 +14,12 @@ from wavess.io.cases.device import PTO_KEYS, read_controller, read_device
 from wavess.io.cases.keys import CASE
 from wavess.io.cases.schema import beside, naming, pick, read_tables
 from wavess.io.cases.sea import read_sea
+from wavess.io.spectra import read_spectra
 from wavess.prediction.array import GaugeArray, check_noise
-from wavess.preview.design import DESIGNS, MODELS
-from wavess.preview.settings import WITH_MOTION, PreviewDesign
+from wavess.preview.design import MODELS
+from wavess.preview.sensors import Sensors
+from wavess.preview.settings import WITH_MOTION, WITH_STATES, PreviewDesign
+from wavess.preview.signals import sensor_labels
 from wavess.simulation.result import LoopResult
 from wavess.simulation.scenario import SETTINGS, Scenario
 from wavess.waves.flume import Flume
@@ -103,7 +106,7 @@ def read_case(path: FilePath) -> Case:
     options = _options(path, tables)
     with naming(path, "predictor"):
         PreviewDesign(**pick(options, *PreviewDesign.names()))
-    blocks = _saved_block(path, tables["predictor"], options)
+    blocks = _predictor_files(path, tables["predictor"], options)
     site = dict(tables["site"])
     if "flume" in site:
         with naming(path, "site.flume"):
@@ -114,6 +117,8 @@ def read_case(path: FilePath) -> Case:
         array = GaugeArray(sensors, **site)
     with naming(path, "gauges.noise"):
         check_noise(array, options["noise"])
+    with naming(path, "gauges"):
+        Sensors(array, **pick(options, "latency"))
     sea, sea_files = read_sea(path, tables["sea"], array.dt)
     with naming(path, "sea.duration"):
         count_steps(sea, options.get("duration"), options.get("settle", 0.0), array.dt)
@@ -122,6 +127,9 @@ def read_case(path: FilePath) -> Case:
     with naming(path, "controller.dt"):
         fit_controller(controller, len(wec.pto), array.dt)
     case = Case(wec, controller, sea, array, options, (path, *device_files, *sea_files, *blocks))
+    with naming(path, "gauges.faults"):
+        for fault in options.get("faults", ()):
+            fault.rows(sensor_labels(len(array), len(wec.pto)))
     with naming(path, "wec"):
         _ = case.scenario
     if not sensors and options["predictor"] in MODELS and horizon_of(controller) is not None:
@@ -144,17 +152,23 @@ def _options(path: Path, tables: dict[str, dict]) -> dict[str, Any]:
         **pick(tables["controller"], *PTO_KEYS),
         **pick(tables["predictor"] | tables["gauges"] | tables["wec"], *SETTINGS),
     }
-    if method not in DESIGNS and options.pop("order", None):
+    if method not in WITH_STATES and options.pop("order", None):
         warn(f"{path}: predictor.order is not used, since {method!r} has no states to reduce.")
     if method not in WITH_MOTION and options.pop("model_error", None) is not None:
         warn(f"{path}: predictor.model_error is not used by method = {method!r}.")
     return options
 
 
-def _saved_block(path: Path, table: dict[str, Any], options: dict[str, Any]) -> list[Path]:
-    """Make the block that `table` names, if any, the predictor of `options`; return its file."""
+def _predictor_files(path: Path, table: dict[str, Any], options: dict[str, Any]) -> list[Path]:
+    """Put the block or the site's seas that `table` names in `options`; return their file."""
     if "file" not in table:
-        return []
+        if "seas" not in table:
+            return []
+        with naming(path, "predictor.seas"):
+            if options["predictor"] != "adaptive":
+                raise ValueError('only method = "adaptive" can cover a site\'s seas.')
+            options["design_sea"] = read_spectra(file := beside(path, table["seas"]))
+        return [file]
     with naming(path, "predictor.file"):
         if others := sorted(table.keys() - {"file"}):
             raise ValueError(f"a saved block runs as it is. Leave out {' and '.join(others)}.")

@@ -7,6 +7,7 @@ from typing import Any
 
 from wavess._checks import non_negative, number, positive, whole
 from wavess.io.cases.schema import Table, each, entries, flag, text, variant, word
+from wavess.preview.faults import FAULTS, SensorFault
 from wavess.preview.settings import METHODS
 from wavess.waves.places import as_place
 
@@ -50,6 +51,18 @@ def _sensor(name: str, value: Any) -> Any:
     return _SENSOR(name, value) if isinstance(value, dict) else as_place(name, value)
 
 
+def _fault(name: str, value: Any) -> SensorFault:
+    keys = _FAULT(name, value)
+    try:
+        return SensorFault(**keys)
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None
+
+
+def _index_or_label(name: str, value: Any) -> str | int:
+    return text(name, value) if isinstance(value, str) else whole(name, value)
+
+
 def _hinges(name: str, value: Any) -> list[dict[str, Any]]:
     return entries(_HINGE)(name, value) if isinstance(value, list) else [_HINGE(name, value)]
 
@@ -62,6 +75,10 @@ _SENSOR = variant(
         "velocity": Table({"at": as_place}, {"axis": _axis, "z": number}),
     },
     '{ sensor = "pressure", at = [-80.0, 0.0], z = -10.0 }',
+)
+_FAULT = Table(
+    {"sensor": _index_or_label, "kind": partial(word, options=FAULTS)},
+    {"size": each(number), **dict.fromkeys(["start", "end", "ramp"], non_negative)},
 )
 _SPECTRA = {
     "jonswap": Table({"hs": positive, "tp": positive}, {"gamma": positive, "cutoff": positive}),
@@ -144,6 +161,11 @@ CASE = Table(
                 "regressive": _TRAIN,
                 "systems": entries(_SYSTEM),
                 "record": _RECORD,
+                "series": Table(
+                    {"file": text}, {"heading": each(number), "spread": each(non_negative)}
+                ),
+                "changes": entries(Table({"time": positive, "systems": entries(_SYSTEM)})),
+                "transition": positive,
             }
         ),
         "wec": Table(
@@ -184,13 +206,17 @@ CASE = Table(
         ),
     },
     {
-        "gauges": Table({"positions": entries(_sensor)}, {"noise": each(non_negative)}),
+        "gauges": Table(
+            {"positions": entries(_sensor)},
+            {"noise": each(non_negative), "latency": each(non_negative), "faults": entries(_fault)},
+        ),
         "predictor": Table(
             optional={
                 "method": partial(word, options=METHODS),
                 "file": text,
                 "order": partial(whole, least=1),
                 "model_error": non_negative,
+                "seas": text,
             }
         ),
     },

@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from wavess._checks import warn
 from wavess.io.cases.schema import beside, naming, pick
 from wavess.io.records.reader import read_records
 from wavess.io.spectra import read_spectra
+from wavess.waves.changing import ChangingSea
 from wavess.waves.record import WaveRecord
 from wavess.waves.seas.sea import Sea
 from wavess.waves.seas.sea_state import RegularWave, trains
@@ -26,11 +28,28 @@ _TRAINS: dict[str, Callable[..., Any]] = {
 
 def read_sea(path: Path, table: dict[str, Any], dt: float) -> tuple[TrueSea, list[Path]]:
     """Return the sea, and the files that it was read from."""
-    forms = [key for key in (*_WAYS, "systems", "record") if table.get(key)]
+    first, files = _first_sea(path, table, dt)
+    if not (changes := table.get("changes")):
+        if "transition" in table and "series" not in table:
+            warn(f"{path}: sea.transition is not used without sea.changes or sea.series.")
+        return first, files
+    if isinstance(first, WaveRecord | ChangingSea):
+        raise ValueError(f"{path}: sea.changes cannot follow a record or a series. Leave it out.")
+    seas: list[Any] = [first]
+    for i, change in enumerate(changes):
+        seas.append(_systems(path, f"sea.changes[{i}]", change, (2 * dt, table["duration"])))
+        files += [beside(path, part["file"]) for part in change["systems"] if "file" in part]
+    with naming(path, "sea.changes"):
+        times = [0.0, *(change["time"] for change in changes)]
+        return ChangingSea(seas, times, **pick(table, "transition")), files
+
+
+def _first_sea(path: Path, table: dict[str, Any], dt: float) -> tuple[TrueSea, list[Path]]:
+    forms = [key for key in (*_WAYS, "systems", "record", "series") if table.get(key)]
     if not forms:
         raise ValueError(
             f"{path}: there are no waves. Give sea.progressive or sea.regressive, or else "
-            "sea.systems or sea.record."
+            "sea.systems, sea.record or sea.series."
         )
     if len(forms) > 1 and forms[-1] not in _WAYS:
         raise ValueError(
@@ -45,11 +64,12 @@ def read_sea(path: Path, table: dict[str, Any], dt: float) -> tuple[TrueSea, lis
     if "duration" not in table:
         raise ValueError(f"{path}: sea.duration is missing.")
     periods = (2 * dt, table["duration"])
+    if forms == ["series"]:
+        with naming(path, "sea.series"):
+            ways = {"headings": parts[0].get("heading"), "spread": parts[0].get("spread")}
+            return ChangingSea(read_spectra(files[0]), **ways, **pick(table, "transition")), files
     if forms == ["systems"]:
-        systems = [
-            _system(path, f"sea.systems[{i}]", each, periods) for i, each in enumerate(parts)
-        ]
-        return Sea.of(*systems), files
+        return _systems(path, "sea", table, periods), files
     first, second = (
         _train(path, f"sea.{way}", table[way], periods) if way in table else None for way in _WAYS
     )
@@ -65,6 +85,13 @@ def _record(file: Path, table: dict[str, Any]) -> WaveRecord:
             f"{file} has the gauges {', '.join(records.names)}. Choose one with column."
         )
     return WaveRecord(records.elevation, dt=records.dt, **placing)
+
+
+def _systems(path: Path, key: str, table: dict[str, Any], periods: tuple[float, float]) -> Sea:
+    listed = enumerate(table["systems"])
+    systems = [_system(path, f"{key}.systems[{i}]", each, periods) for i, each in listed]
+    with naming(path, key):
+        return Sea.of(*systems)
 
 
 def _system(

@@ -16,7 +16,7 @@ _INSTALLED = {"site-packages", "dist-packages"}
 # Attributes that count only where they are used, so that stores written without them still hold.
 _OPTIONAL = {
     "GaugeArray": {"flume"},
-    "Response": {"echo"},
+    "Response": {"echo", "error"},
     "Condensed": {"motion"},
     "RecedingQP": {"multipliers", "_added"},
     "_Motion": {"parts"},

@@ -64,6 +64,6 @@ class TrueDevice(Value):
         return self.plant
 
     def inputs(self, wec: Wec, water: Water) -> list[Response]:
-        """Return the waves' inputs to those dynamics: f_exc, then the water that its parts feel."""
+        """Return the waves' inputs to `wec` in this `water`: f_exc, then what its parts feel."""
         parts = wec.nonlinear_forces if self.plant is None else None
         return [*wec.excitation(self.at), *(parts.water(self.at, water) if parts else ())]

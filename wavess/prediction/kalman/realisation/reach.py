@@ -68,7 +68,7 @@ def worth_following(spec: Specification, grid: WarpedGrid, spectra: ComplexArray
     """Return the reach that suits the signals' cross-`spectra`, which a coarse `grid` may hold.
 
     The wanted signals decide, or the sensed ones if there are none. A forecast leans on sensors
-    that are further off, so a signal that is forecast is also judged without its nearest.
+    that are further off, so such a signal is also judged without those within each distance.
     """
     scene, sensors, widths = spec.scene, len(spec.noise), np.diff(grid.edges)
     apart = distances(scene.places)
@@ -77,11 +77,12 @@ def worth_following(spec: Specification, grid: WarpedGrid, spectra: ComplexArray
     price = _LEAST_GAIN * spec.diffuse_coarseness**2 * scene.water.wave_number(grid.edges) / math.pi
     tops = np.zeros(len(apart))
     for distance in np.unique(apart[judged], axis=0):
-        here, nearest = judged[distance[judged] == 0], np.argsort(distance[:sensors])
+        here = judged[distance[judged] == 0]
         paths = scene.longest_paths[here].max(axis=0)
         forecast = any(scene.signals[each].forecast for each in here)
-        doublings = 2 ** np.arange((sensors - 1).bit_length() * forecast)
-        for used in (nearest[skipped:] for skipped in [0, *doublings]):
+        octaves = np.log2((distance[:sensors] / (distance.max() or 1)).clip(1e-9)).round()
+        for least in np.unique(octaves)[: None if forecast else 1]:
+            used = np.flatnonzero(octaves >= least)
             gained = _shares_explained(noisy, used, here, widths).cumsum(axis=0)
             net = np.insert(gained, 0, 0, axis=0) - np.outer(price, paths[used])[..., None]
             best = grid.edges[net.argmax(axis=0)].max(axis=1) * (paths[used] > 0)

@@ -22,6 +22,19 @@ def test_the_riccati_solution_is_scipys(noise):
     np.testing.assert_allclose(steady_filter(process).covariance, expected, atol=1e-6)
 
 
+def test_a_few_slow_modes_among_fast_ones_are_solved_as_exactly():
+    A, B, C, noise = random_process(0.1, states=30)
+    A, B = linalg.block_diag(0.5 * A, 1, 0.9999), linalg.block_diag(B, 1e-3, 1e-3)
+    C = np.hstack([C, [[1, 0], [1, 1], [0, 1]]])
+    steady = steady_filter(Measured(A, B, C, noise))
+    expected = linalg.solve_discrete_are(A.T, C.T, B @ B.T, np.diag(noise**2))
+    np.testing.assert_allclose(steady.covariance, expected, rtol=1e-5, atol=1e-7)
+    after = np.eye(32) - steady.gain @ C
+    root, driven = steady.error_root(B[:, 2:]), after @ B[:, 2:]
+    share = linalg.solve_discrete_lyapunov(after @ A, driven @ driven.T)
+    np.testing.assert_allclose(root @ root.T, share, atol=1e-5 * share.max())
+
+
 def test_an_unseen_unstable_state_has_no_filter():
     process = Measured(np.diag([0.5, 1.1]), np.eye(2), np.array([[1.0, 0.0]]), np.ones(1))
     with pytest.raises(np.linalg.LinAlgError, match="no stabilising solution"):

@@ -11,7 +11,7 @@ from wavess.lti.filtering.steady import steady_filter
 from wavess.lti.filtering.stepped import SteppedFilter
 from wavess.lti.filtering.varying import filter_records
 from wavess.lti.filtering.warp import WarpedGrid
-from wavess.lti.hankel import hankel_basis, project
+from wavess.lti.hankel import hankel_basis, project, realise_taps
 
 
 def random_system(states, inputs, outputs, radius=0.95):
@@ -130,3 +130,16 @@ def test_the_smoother_gives_the_conditional_mean_and_waits_no_longer_than_its_la
     for time, until in [(0, 128), (31, 128), (170, 288), (399, 400)]:
         ours = estimates[0, time], variances[0, time]
         assert ours == pytest.approx(conditional(gapped, time, until), rel=1e-6)
+
+
+@pytest.mark.parametrize("inputs", [1, 4])
+def test_the_impulse_response_of_a_small_system_is_realised_at_its_order(inputs):
+    random = np.random.default_rng(0)
+    A = 0.9 * np.linalg.qr(random.standard_normal((9, 9)))[0]
+    B, C, D = map(random.standard_normal, [(9, inputs), (3, 9), (3, inputs)])
+    taps = np.dstack([D, *(C @ np.linalg.matrix_power(A, k) @ B for k in range(200))])
+    found = realise_taps(taps, 1e-4)
+    poles = [np.sort_complex(np.linalg.eigvals(each)) for each in (found.A, A)]
+    np.testing.assert_allclose(*poles, atol=1e-6)
+    late = found.C @ np.linalg.matrix_power(found.A, 6) @ found.B
+    np.testing.assert_allclose(late, taps[..., 7], atol=1e-6)

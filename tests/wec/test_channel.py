@@ -150,6 +150,7 @@ def test_the_force_on_the_held_box_from_its_gauges(box, excitation_test):
     assert nrmse(ws.force_preview(box, array, horizon=0, **options), *excitation_test) > 0.2
 
 
+@pytest.mark.slow
 def test_the_echo_that_a_fit_found_is_not_counted_twice(box, excitation_test):
     fitted = ws.KalmanModel.from_records(array_in(None), excitation_test[0], at=AT)
     for flume, most in ((ws.Flume(WIDTH, END, 0.2), 0.08), (ws.Flume(WIDTH), 0.18)):
@@ -160,7 +161,7 @@ def test_the_echo_that_a_fit_found_is_not_counted_twice(box, excitation_test):
     # The reflector that was found is where the device stands, so it is the device.
     untold = ws.force_preview(box, array_in(None), horizon=0, predictor=fitted, at=AT)
     assert nrmse(untold, *excitation_test) < 0.18
-    with pytest.warns(ws.WavessWarning, match="If it sent them itself"):
+    with pytest.warns(ws.WavessWarning, match="If the device sent it"):
         ws.force_preview(box, array_in(None), horizon=0, predictor=fitted, at=AT - 1)
 
 
@@ -223,6 +224,7 @@ def test_a_fused_preview_knows_the_echo_of_the_devices_own_waves(box):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:the target at")
 def test_the_ntnu_force_from_the_gauges_alone():
     hydro, _, _ = ntnu_section(shared_file("data/flume/ntnu/section.csv"))
     records = ws.read_records(
@@ -236,5 +238,6 @@ def test_the_ntnu_force_from_the_gauges_alone():
     block = ws.force_preview(
         ws.Wec(hydro), array, horizon=0, predictor=fitted, at=NTNU_BODY, device_waves="held"
     )
+    assert block.parameters["nrmse"]["now"] == pytest.approx([0.15, 0.15], abs=0.03)
     errors = np.std(ws.simulate(block, gauges).y - loads, axis=1) / loads.std(axis=1)
     assert (errors < [0.15, 0.22]).all()

@@ -27,11 +27,13 @@ from wavess.preview.site import (
     DeviceWaves,
     Site,
     check_device_waves,
+    has_strong_echo,
     is_the_reflector,
     site_of,
     with_device,
     without_fitted_echo,
 )
+from wavess.waves.flume import Flume
 from wavess.waves.places import Place
 from wavess.waves.response import Response
 from wavess.waves.seas.sea import Sea
@@ -149,9 +151,14 @@ def force_preview(
     built_for, nrmse = describe(wec, array, at), None
 
     if motion_noise is None and device_waves is not True:
+        model: WaveModel
         if device_waves:
-            site, chosen = _site(array, predictor, sea, noise, device=x)
-            model, designed = _held_model(wec, site, at), site.sea
+            # Only a body across a flume sends so much back, and a held one needs no width.
+            spans = array.flume is None and has_strong_echo(predictor, x)
+            placed = array.with_(flume=Flume()) if spans else array
+            site, chosen = _site(placed, predictor, sea, noise, device=x)
+            model = _held_model(wec, site, at)
+            designed: Sea | None = site.sea
             built_for["held"] = True
         else:
             model = force_model(wec, array, predictor, sea=sea, noise=noise, at=at)
@@ -232,7 +239,9 @@ def innovation_shares(nrmse: Array) -> Array:
 
 def _nrmse(model: KalmanModel, horizon: int, force_error: Array) -> Array:
     sizes = model.target_std().clip(1e-300)[:, None]
-    return np.hypot(model.error_std(horizon).reshape(len(sizes), -1) / sizes, force_error[:, None])
+    stated = model.error_std(horizon).reshape(len(sizes), -1) / sizes
+    is_included = model.fit is not None or model.array.flume is not None
+    return stated if is_included else np.hypot(stated, force_error[:, None])
 
 
 def units_of(preview: Any, wec: Wec, array: GaugeArray, horizon: int) -> dict[str, str]:

@@ -105,21 +105,25 @@ def is_the_reflector(model: object, x: float) -> bool:
 
     If it may be, there is a warning.
     """
-    if not isinstance(model, KalmanModel) or (way := _way_to(x, model)) is None:
+    if not (isinstance(model, KalmanModel) and has_strong_echo(model, x)):
         return False
-    found, spectra = _fitted_echo(model), model.sea.spectra
     if _behind(x, model) < _AT_IT:
         return True
-    size = spectra[-way].hs / spectra[way].hs if -way in spectra else 0.0
-    if found is not None:
-        size = np.hypot(size, np.abs(found.coefficient(model.sea.median_frequency)))
-    if size > _STRONG_ECHO:
-        warn(
-            f"waves come back to the gauges with {size:.0%} of the incident height, and are taken "
-            "to reach the device from behind. If it sent them itself, give the array its Flume, "
-            'and device_waves="held", or True if the device was free to move.'
-        )
+    warn(
+        "much of each wave comes back to the gauges, and is taken to reach the device from behind. "
+        'If the device sent it, give the array its Flume, and device_waves="held", or True if it '
+        "was free to move."
+    )
     return False
+
+
+def has_strong_echo(model: object, x: float) -> bool:
+    """Return whether `model` was fitted before `x`, where much of each wave comes back."""
+    if not isinstance(model, KalmanModel) or model.fit is None or not (way := _way_to(x, model)):
+        return False
+    # The echo of an end that the user stated is accounted for.
+    spectra = (model.sea if model.fit.echo is None else model.fit.waves).spectra
+    return -way in spectra and spectra[-way].hs > _STRONG_ECHO * spectra[way].hs
 
 
 def _fitted_echo(model: KalmanModel) -> Flume | None:

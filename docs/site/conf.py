@@ -34,8 +34,7 @@ myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4
 myst_dmath_double_inline = True
 
-nb_execution_mode = "force"  # pass -D nb_execution_mode=off for a quick look
-nb_execution_in_temp = True
+nb_execution_mode = "off"  # their outputs are stored; CI passes -D nb_execution_mode=force
 nb_execution_timeout = 600
 nb_execution_raise_on_error = True
 nb_execution_show_tb = True

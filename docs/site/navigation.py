@@ -56,8 +56,7 @@ def _contents(pages: list[str], caption: str = "") -> str:
 
 def _check_notebook(app: Sphinx, tree: nodes.document) -> None:
     page = app.env.docname
-    was_run = page.startswith("notebooks/") and app.config.nb_execution_mode != "off"
-    if was_run and not any(tree.findall(nodes.image)):
+    if page.startswith("notebooks/") and not any(tree.findall(nodes.image)):
         getLogger(__name__).warning("the notebook shows no figure", location=page)
 
 

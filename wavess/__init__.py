@@ -7,6 +7,7 @@ from wavess.analysis.layout.result import Layout
 from wavess.analysis.predict import predict
 from wavess.analysis.reduction.bode import bode_plot, frequency_response
 from wavess.analysis.reduction.study import OrderStudy, balanced_truncation, reduce_order
+from wavess.analysis.reflection import measure_reflection
 from wavess.controllers.decentralised import Decentralised
 from wavess.controllers.latching import Latching
 from wavess.controllers.linear import Damper, FeedForward, Reactive
@@ -173,6 +174,7 @@ __all__ = [
     "load_block",
     "loop_blocks",
     "measure_excitation",
+    "measure_reflection",
     "modal_form",
     "mpc_matrices",
     "non_causality",

@@ -19,6 +19,7 @@ from truths.flume import (
     DT,
     HS,
     NTNU,
+    RUNNING,
     STEADY,
     TP,
     beach,
@@ -71,8 +72,9 @@ def body() -> bool:
     for run in ("2012.csv", "2052_50hz.csv"):
         records = ws.read_records(public_data("flume") / "ntnu" / run, list(NTNU))
         array = ws.GaugeArray(list(NTNU.values()), depth=1.0, dt=records.dt)
-        truth = least_squares_reflection(records.elevation, array.positions, 1.0, array.dt, STEADY)
-        report(f"{run}: least squares on four gauges", truth)
+        site = records.elevation, array.positions, 1.0, array.dt
+        truths = [least_squares_reflection(*site, each) for each in (STEADY, RUNNING)]
+        print(f"{run}: least squares on four gauges {truths[0]:.3f}, and {truths[1]:.3f}")
         for pair in map(list, itertools.combinations(range(4), 2)):
             gauges, seen = array.select(pair), records.elevation[pair]
             with warnings.catch_warnings(record=True) as said:
@@ -86,7 +88,7 @@ def body() -> bool:
                 + ("not placed" if echo is None else f"at {echo.end:.2f} m")
                 + "; warned as blind" * blind
             )
-            miss = max(abs(steady - truth), abs(whole - truth))
+            miss = max(abs(steady - truths[0]), abs(whole - truths[1]))
             met.append(blind or report("    off by", miss, at_most=0.1))
     return all(met)
 

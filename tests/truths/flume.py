@@ -7,7 +7,8 @@ import wavess as ws
 
 DEPTH, DT, HS, TP = 0.7, 0.1, 0.04, 1.5
 NTNU = {"WP_1": 3.0, "WP_2": 4.95, "WP_3": 5.2, "WP_4": 5.5}  # before a body at 7 m, 1 m deep
-STEADY = (36.0, 48.0)  # s, in its runs
+STEADY = (36.0, 48.0)  # s: between the echo's arrival and the next, in run 2052
+RUNNING = (22.0, 66.0)
 
 
 def beach(omega):
@@ -33,13 +34,13 @@ def standing_waves(x, reflection, end, *, opposing=0.0, duration=200.0, noise=2e
 def least_squares_reflection(records, x, depth, dt, interval):
     """Return a regular wave's coefficient from its phasors over `interval`: Mansard and Funke's."""
     part = records[:, round(interval[0] / dt) : round(interval[1] / dt)]
-    time, taper = dt * np.arange(part.shape[1]), np.hanning(part.shape[1])
+    time = dt * np.arange(part.shape[1])
 
     def phasors(omega):
-        return (part * taper) @ np.exp(-1j * omega * time)
+        return part @ np.exp(-1j * omega * time)
 
     lines = 2 * np.pi * np.fft.rfftfreq(time.size, dt)
-    peak = lines[np.abs(np.fft.rfft(part * taper)).sum(axis=0).argmax()]
+    peak = lines[np.abs(np.fft.rfft(part)).sum(axis=0).argmax()]
     omega = optimize.minimize_scalar(
         lambda each: -np.linalg.norm(phasors(each)), bounds=(peak - lines[1], peak + lines[1])
     ).x

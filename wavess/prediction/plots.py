@@ -81,7 +81,7 @@ def plot_reflection(
     if blind is not None and blind[(omega > low) & (omega < high)].any():
         whole = lower.get_xaxis_transform()
         label = "gauges nearly blind"
-        lower.fill_between(omega, 0, 1, where=blind, color="0.88", transform=whole, label=label)
+        lower.bar(omega[blind], 1, omega[1], color="0.88", transform=whole, label=label)
     lower.set(xlim=(low, high), ylim=(0, max(1.0, 1.1 * np.nanmax(by_frequency))))
     upper.set_xlim(low, high)
     upper.legend(loc="upper right", fontsize="small")

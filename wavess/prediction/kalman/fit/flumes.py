@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 from wavess.prediction.kalman.fit.expectation import propagation_of
-from wavess.prediction.kalman.fit.likelihood import DECISIVE, ENOUGH_LINES, Likelihood, named
+from wavess.prediction.kalman.fit.likelihood import DECISIVE, Likelihood, named
 from wavess.prediction.kalman.fit.locking import possible_ends, scan_for_reflector
 from wavess.prediction.kalman.fit.priors import fixed
 from wavess.prediction.kalman.fit.whittle import Estimate, Quantities
@@ -22,6 +22,8 @@ from wavess.waves.response import DIRECTION_NAMES, PROGRESSIVE, REGRESSIVE
 _STRONGEST_CURRENT = 0.2  # of the waves' speed, as far as the search for a start goes
 _BETWEEN_HARMONICS = (1.5, 2.5)  # peak frequencies
 _ECHO_SIZES = (0.1, 0.3, 0.6, 0.9)
+_DELAY_STEP, _MOST_DELAY_STEPS = 1 / 3, 4  # in wavelengths
+_WELL_LOCKED = 5.0  # as a logit
 _CHANCE_SCORE = 7.0  # what the best of some hundred places gains where there is no echo
 _LARGEST_ECHO = 1.05  # no reflector sends back more than it receives, but for the gauges' errors
 _ABOUT_EQUAL = math.log(10)  # in log evidence
@@ -72,6 +74,9 @@ def explain(site: Likelihood) -> list[Explanation]:
     bound = {"bound": free.estimate.quantities["bound"]}
     rivals = [each.estimate.quantities for each in others if each.differs(first)]
     found = [site.refine(each | bound) for each in [*rivals, *_echo_starts(site, free)]]
+    echo = next((each for each in _ranked(site, found) if each.end is not None), None)
+    if echo is not None and echo.odds > free.odds - DECISIVE and not site.many_lines:
+        found.append(_at_best_delay(site, echo.estimate))
     best, *_ = ranked = _ranked(site, [free.estimate, *found])
     if not best.differs(free):
         return ranked
@@ -143,12 +148,29 @@ def _with_harmonics(site: Likelihood, estimate: Estimate) -> list[Estimate]:
     ]
 
 
+def _at_best_delay(site: Likelihood, echo: Estimate) -> Estimate:
+    """Return the best echo within some steps of this one: few lines leave its delay many peaks."""
+    quantities, step = echo.quantities, _DELAY_STEP * site.priors.wavelength
+    if not (site.shows_delays and quantities["end"].free):
+        return echo
+    for way in (1, -1):
+        for _ in range(_MOST_DELAY_STEPS):
+            end = echo.quantities["end"]
+            # At a wrong delay the echo looked less locked, and the waves less coherent.
+            fresh = {"loss": site.priors.loss(), "locked": quantities["locked"].at(_WELL_LOCKED)}
+            moved = {"end": end.at(end(np.ones(1))[0] + way * step)}
+            trial = site.refine(echo.quantities | fresh | moved)
+            if trial.evidence < echo.evidence + 1:
+                break
+            echo = trial
+    return echo
+
+
 def _echo_starts(site: Likelihood, free: Explanation) -> list[Quantities]:
     """Return a start at the stated end, and at the likeliest reflector for waves either way."""
     priors, x, fitted = site.priors, site.places[:, 0], free.estimate.quantities
     stated, starts = priors.stated, []
-    # Many lines show the two waves' heights, and a faint echo, even to a fit that has no echo.
-    many = site.bands.weight.sum() > 2 * ENOUGH_LINES
+    many = site.many_lines  # which show both waves' heights even to a fit that has no echo
     if stated.end is not None:
         starts += _best_start(site, fitted, free.incident, np.array([stated.end]), least=0)
     for way in _ways(site):

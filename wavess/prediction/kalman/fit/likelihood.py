@@ -25,6 +25,8 @@ class Likelihood:
         The log evidence that proves one model truer, and the misfit that no descent makes up.
     along_x : bool
         Whether the gauges stand on a line along x.
+    many_lines : bool
+        Whether the waves are irregular, and the record long enough to show that.
     """
 
     def __init__(self, bands: Bands, places: Array, water: Water, priors: Priors) -> None:
@@ -34,6 +36,7 @@ class Likelihood:
         self.shared = priors.shared(len(places))
         self.clear = DECISIVE + _MISFIT_PER_LINE * bands.weight.sum()
         self.hopeless = 4 * DECISIVE + bands.weight.sum() / 4
+        self.many_lines = bool(bands.weight.sum() > 2 * ENOUGH_LINES)
         self.along_x = bool(np.ptp(places[:, 1]) <= 0.02 * np.ptp(places[:, 0]))
 
     @property

@@ -132,13 +132,12 @@ def test_the_public_forms():
 
 
 def test_calibrated_volts_are_the_published_elevations_with_their_glitches():
+    folder = shared_file("data/flume/uri")
     factors = [0.08083, 0.10301, 0.10570, 0.08163]
     with pytest.warns(ws.WavessWarning, match="spike"):
-        volts = ws.read_records(
-            shared_file("data/flume/uri/volts.csv"), rate=30, calibration=factors
-        )
+        volts = ws.read_records(folder / "volts.csv", rate=30, calibration=factors)
     with pytest.warns(ws.WavessWarning, match=r"'g3'.*spike.* and 31 more"):
-        metres = ws.read_records(shared_file("data/flume/uri/elevation.csv"))
+        metres = ws.read_records(folder / "elevation.csv")
     np.testing.assert_allclose(volts.elevation, metres.elevation, atol=2e-6)
     assert [finding.place.row for finding in volts.findings] == [3]
 

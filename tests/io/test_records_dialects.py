@@ -128,12 +128,13 @@ def test_swashs_place_of_a_single_point_is_no_gauge(read):
 
 
 def test_forms_met_in_public_data():
-    path = shared_file("data/forms/labview_volts.lvm")
+    forms = shared_file("data/forms")
+    path = forms / "labview_volts.lvm"
     with pytest.raises(ValueError, match="calibration="):
         ws.read_records(path)
     records = ws.read_records(path, calibration=0.1)
     assert np.ptp(records.elevation[0]) / 2 == pytest.approx(0.025)
     with pytest.warns(ws.WavessWarning, match="resampled"):
-        records = ws.read_records(shared_file("data/forms/adaptive_steps.dat"), still_water=0)
+        records = ws.read_records(forms / "adaptive_steps.dat", still_water=0)
     truth = 0.6 + 0.04 * np.sin(np.pi * records.time)
     np.testing.assert_allclose(records.elevation[0], truth, atol=1e-5)

@@ -124,8 +124,9 @@ def test_one_heading_gives_the_files_own_opposite_wave(name, up_to, rtol):
 
 
 def test_the_flaps_centres_come_from_the_files_beside_it():
+    path = shared_file("data/hydro/oswec_capytaine/oswec_hydrodynamics.nc")
     with pytest.warns(ws.WavessWarning, match="3 of 500 frequencies hold NaN"):
-        hydro = read("oswec_capytaine/oswec_hydrodynamics.nc")
+        hydro = ws.read_hydro(path)
     flap, base = hydro.bodies
     assert (flap.rotation_centre, base.rotation_centre) == ((0, 0, -3.9), (0, 0, -10.9))
     assert 1000 * flap.volume == pytest.approx(hydro.mass[0, 0], rel=1e-5)

@@ -64,12 +64,13 @@ def test_a_folder_with_one_run_is_that_run(tmp_path):
 
 
 def test_forms_met_in_public_data():
+    forms = shared_file("data/forms")
     with pytest.warns(ws.WavessWarning, match="its bodies stand at different x"):
-        hydro = ws.read_hydro(shared_file("data/forms/nemoh_two_bodies")).select("heave")
+        hydro = ws.read_hydro(forms / "nemoh_two_bodies").select("heave")
     assert_allclose(np.diag(hydro.stiffness), [126_400, 284_300])
     assert_allclose(np.diag(hydro.mass), [38_600, 58_000])
     with pytest.warns(ws.WavessWarning, match="2500 in heave|4000 in sway, 8000 in heave"):
-        ws.read_hydro(shared_file("data/forms/hams_external_matrices"))
+        ws.read_hydro(forms / "hams_external_matrices")
     with pytest.warns(ws.WavessWarning, match="time_sign=-1"):
-        hydro = ws.read_hydro(shared_file("data/forms/hams_conjugated_forces"))
+        hydro = ws.read_hydro(forms / "hams_conjugated_forces")
     assert np.angle(hydro.excitation[0, 0], deg=True) == pytest.approx(90, abs=0.1)

@@ -30,6 +30,7 @@ from wavess.controllers.protocol import (
 )
 from wavess.lti.blocks import indexed
 from wavess.prediction.array import GaugeArray
+from wavess.preview.bank.bank import PreviewBank
 from wavess.preview.forecaster import Forecast, is_forecaster
 from wavess.preview.provenance import holds_state_of
 from wavess.preview.signals import PreviewSignals, sensor_labels
@@ -53,7 +54,7 @@ class PreviewController:
 
     Parameters
     ----------
-    preview : control.StateSpace, model, Forecaster or None
+    preview : control.StateSpace, PreviewBank, model, Forecaster or None
         Such as a block from `force_preview`. None for a controller that uses no preview.
     controller : Controller or python-control system
         Its ``dt`` may be a whole multiple of the preview's.
@@ -196,6 +197,8 @@ class PreviewController:
         constants = [self.wec, self.array, self.signals, getattr(self.controller, "matrices", None)]
         if not is_forecaster(self.preview):
             constants.append(self.preview)
+        elif isinstance(self.preview, PreviewBank):
+            constants += [self.preview.tables, *self.preview.tables, self.preview.parameters]
         return as_nlsys(self, name, shared=constants)
 
     def _restart(self) -> None:

@@ -108,9 +108,9 @@ def spoilt(step):
     return spoilt_step, statuses
 
 
-QUICK = ["actuator, delay, rate and moves", "own estimator, softened", "drag and buoyancy", "farm"]
+QUICK = ["actuator, delay, rate and moves", "drag and buoyancy"]
 SLOW = ["slower than the gauges, no limits", "linkage", "two PTOs", "reactive", "feed-forward"]
-SLOW += ["latching", "StateSpace"]
+SLOW += ["own estimator, softened", "farm", "latching", "StateSpace"]
 
 
 @pytest.mark.parametrize("name", QUICK + [pytest.param(x, marks=pytest.mark.slow) for x in SLOW])

@@ -27,9 +27,10 @@ def as_export(
             cap = whole("max_iterations", max_iterations, least=1)
             _ITERATIONS.check(cap, "max_iterations", "Leave it out, for three for each constraint.")
         return ControllerExport(system, _plain(describe(system), parameters), max_iterations)
-    if callable(getattr(system, "step", None)):
+    held = system.system if isinstance(system, Design) else system
+    if callable(getattr(held, "step", None)):
         raise ValueError(
-            f"a {type(system).__name__} is exported as part of a whole controller. Give "
+            f"a {type(held).__name__} is exported as part of a whole controller. Give "
             "PreviewController(preview, controller), with None for a preview that is not needed."
         )
     if max_iterations is not None:

@@ -17,6 +17,7 @@ from wavess.io.export.files import write_all
 from wavess.io.export.previews import preview_block
 from wavess.io.export.replay import script_replay
 from wavess.io.export.whole import describe
+from wavess.preview.bank.bank import PreviewBank
 
 
 def linear_part(
@@ -25,7 +26,7 @@ def linear_part(
     """Return the preview, or a linear controller that has none, with the controller's settings."""
     controller = whole.controller
     if whole.signals is not None:
-        block = preview_block(whole)
+        block = whole.preview if isinstance(whole.preview, PreviewBank) else preview_block(whole)
     elif isinstance(controller, LinearController):
         block = controller.system()
     elif isinstance(controller, SystemController) and isinstance(
@@ -45,6 +46,8 @@ def export_npz(
 ) -> None:
     """Write that as a block file, with a replay as `export_mat` does."""
     file, saved = check_writable(path), linear_part(whole)
+    if replay is not None and isinstance(saved.system, PreviewBank):
+        raise ValueError("a bank's file has no replay, since only wavess can run it. Export C.")
     scripts = {} if replay is None else script_replay(file, ".npz", BlockExport(saved), replay)
     save_block(file, saved)
     write_all(scripts)

@@ -21,6 +21,7 @@ from wavess.io.export.files import write_all
 from wavess.io.export.linear_part import linear_part
 from wavess.io.export.replay import script_replay
 from wavess.lti.blocks import matrices
+from wavess.preview.bank.bank import PreviewBank
 
 _FIELD_LENGTH = 63
 _UNSPECIFIED_STEP = -1.0  # MATLAB's mark for it, and Simulink's for an inherited one
@@ -61,6 +62,8 @@ def export_mat(
     """
     saved = (linear_part if isinstance(system, PreviewController) else as_saved)(system, parameters)
     block = saved.system
+    if isinstance(block, PreviewBank):
+        raise ValueError("a bank is no single block of matrices. For MATLAB, use export_fmu.")
     variables = {
         **matrices(block)._asdict(),
         "Ts": _UNSPECIFIED_STEP if block.dt is True or block.dt is None else float(block.dt),

@@ -5,15 +5,22 @@ import numpy as np
 
 from wavess._checks import shown
 from wavess.controllers.preview_controller import PreviewController
+from wavess.io.export.bank import add_bank
 from wavess.io.export.controllers import add_linear, fed_by
 from wavess.io.export.parts import Parts
 from wavess.lti.blocks import Matrices, matrices
 from wavess.prediction.model import WaveModel
+from wavess.preview.bank.bank import PreviewBank
 from wavess.preview.design import gauges_of
 
 
 def add_preview(parts: Parts, whole: PreviewController) -> tuple[str, dict[str, int]]:
     """Add the preview; return its name, and the sizes that the part which holds it needs."""
+    if isinstance(bank := whole.preview, PreviewBank):
+        assert whole.signals is not None
+        ahead, states = whole.signals.ahead, bank.plant_state.size * whole.shares_state
+        sizes = {"BANK": 1, "FORECAST": whole.signals.dofs * len(ahead) + states}
+        return add_bank(parts, bank, ahead, states), sizes
     system = _as_used(whole, preview_block(whole))
     return add_linear(parts, system, "preview"), {"BLOCK": 1, "FORECAST": len(system.C)}
 

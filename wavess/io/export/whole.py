@@ -18,13 +18,14 @@ from wavess.io.export.nonlinear import add_known_force
 from wavess.io.export.parts import Parts
 from wavess.io.export.previews import add_preview
 from wavess.io.export.text import fill
+from wavess.preview.bank.bank import PreviewBank
 from wavess.wec.dofs import is_rotation
 from wavess.wec.pto.drive import Drive
 from wavess.wec.pto.limits import pto_units
 
 # Of the force's range. DAQP and the C solver stop at their own tolerances.
 _REPLAY_TOLERANCE = 1e-3
-_ROUNDING = {"double": 1e-9, "float": 1e-6}
+_ROUNDING = {"double": 1e-9, "float": 1e-6}  # a bank scores its members in float
 
 
 class ControllerExport:
@@ -63,7 +64,8 @@ class ControllerExport:
     def record(self, inputs: Array, precision: str) -> Recording:
         forces, status = self._run(inputs)
         # Outside its loop a controller may amplify rounding, and no target could then follow it.
-        gains = 1 + _ROUNDING[precision] * np.linspace(-1, 1, len(inputs))[:, None]
+        rounding = _ROUNDING["float" if isinstance(self._whole.preview, PreviewBank) else precision]
+        gains = 1 + rounding * np.linspace(-1, 1, len(inputs))[:, None]
         with np.errstate(over="ignore"):
             change = np.abs(self._run(gains * inputs)[0] - forces)
         ranges = np.maximum.accumulate(np.abs(forces), axis=1)

@@ -9,7 +9,6 @@ from matplotlib import pyplot as plt
 from scipy import linalg, sparse
 
 import wavess as ws
-from wavess.analysis.reduction.study import reduce_order
 
 from support import gauges, nrmse
 from truths.systems import as_system, dense, disc_drive, disguised, heat, structure
@@ -62,7 +61,7 @@ class TestHankel:
         one = timed(dense(5, 1, 1), dt)
         twins = disguised(control.append(one, one))
         with pytest.warns(ws.WavessWarning, match="cuts between equal Hankel values"):
-            reduction = reduce_order(twins, order=5, method="hankel")
+            reduction = ws.reduce_order(twins, order=5, method="hankel")
         assert reduction.order == 4
         assert slicots_hsv(twins - reduction.system)[0] == pytest.approx(slicots_hsv(one)[2])
 
@@ -72,7 +71,9 @@ class TestH2:
     @pytest.mark.parametrize("order", [1, 4, 7])
     def test_it_beats_truncation_and_interpolates_at_its_mirrored_poles(self, dt, order):
         system = timed(dense(16), dt)
-        ours, truncated = (reduce_order(system, order=order, method=m) for m in ("h2", "truncate"))
+        ours, truncated = (
+            ws.reduce_order(system, order=order, method=m) for m in ("h2", "truncate")
+        )
         assert is_stable(ours.system)
         assert slicots_h2(system - ours.system) < slicots_h2(system - truncated.system)
         assert control.linfnorm(system - ours.system)[0] <= ours.error_bound
@@ -109,13 +110,13 @@ class TestH2:
 
     def test_a_weight_opens_no_direct_path_from_an_input_that_had_none(self, dt):
         system = timed(dense(12) + np.array([[1, 0], [0, 0]]), dt)
-        D = reduce_order(system, order=3, method="h2", weight=ws.jonswap(hs=1, tp=6)).D
+        D = ws.reduce_order(system, order=3, method="h2", weight=ws.jonswap(hs=1, tp=6)).D
         assert D.any(axis=0).tolist() == [True, False]
 
     def test_a_constant_output_weight_moves_the_error_to_the_output_that_counts_less(self, dt):
         system, scale = timed(dense(12), dt), control.ss([], [], [], np.diag([10, 1]), dt)
-        ours = reduce_order(system, order=3, method="h2", output_weight=scale).system
-        scaled = reduce_order(scale * system, order=3, method="h2").system
+        ours = ws.reduce_order(system, order=3, method="h2", output_weight=scale).system
+        scaled = ws.reduce_order(scale * system, order=3, method="h2").system
         assert slicots_h2(scale * (system - ours)) == pytest.approx(
             slicots_h2(scale * system - scaled), rel=1e-3
         )
@@ -137,7 +138,7 @@ def test_an_unstable_part_stays_and_the_extreme_orders_work(dt, method):
 
 class TestModels:
     def test_the_hankel_error_is_that_of_the_dense_model(self, model):
-        full, reduction = model.combined(), reduce_order(model, order=16, method="hankel")
+        full, reduction = model.combined(), ws.reduce_order(model, order=16, method="hankel")
         assert reduction.output_labels == full.output_labels
         error = slicots_hsv(full - reduction.system)[0]
         assert error == pytest.approx(reduction.hsv[16], rel=1e-3)
@@ -159,7 +160,7 @@ class TestBenchmarkKinds:
     @pytest.mark.parametrize("form", [lambda system: system, disguised], ids=["modal", "dense"])
     def test_a_tolerance_of_a_billionth_of_the_gain_is_met(self, form):
         system = form(disc_drive())
-        reduction = reduce_order(system, tol=1e-3)
+        reduction = ws.reduce_order(system, tol=1e-3)
         assert reduction.order == np.argmax(2 * slicots_hsv(system)[::-1].cumsum()[::-1] < 1e-3)
         points = 1j * np.unique(np.abs(system.poles().imag))
         errors = system(points) - reduction.system(points)
@@ -177,10 +178,12 @@ class TestBenchmarkKinds:
         np.testing.assert_allclose(study.hsv[:24], slicots_hsv(system)[:24], rtol=1e-6)
 
     def test_sparse_matrices_are_taken_as_they_are(self):
-        ours, theirs = reduce_order(heat(60), order=5), control.balred(as_system(heat(60)), 5)
+        ours, theirs = ws.reduce_order(heat(60), order=5), control.balred(as_system(heat(60)), 5)
         np.testing.assert_allclose(ours.system(0.3j), theirs(0.3j), rtol=1e-9)
         halving = sparse.csr_matrix(np.diag([0.5, 0.1]))
-        assert reduce_order((halving, [1, 0], [1, 0], 2, 0.1), order=1).dcgain() == pytest.approx(4)
+        assert ws.reduce_order(
+            (halving, [1, 0], [1, 0], 2, 0.1), order=1
+        ).dcgain() == pytest.approx(4)
 
 
 @pytest.mark.parametrize(
@@ -199,7 +202,7 @@ class TestBenchmarkKinds:
 )
 def test_what_a_method_cannot_take_is_refused(source, options, message):
     with pytest.raises(ValueError, match=message):
-        reduce_order(source, **options)
+        ws.reduce_order(source, **options)
 
 
 class TestOverlay:
@@ -209,11 +212,11 @@ class TestOverlay:
         table = study.table([3, 6], methods=METHODS)
         assert list(table.index) == [(method, order) for method in METHODS for order in (3, 6)]
         for (method, order), row in table.iterrows():
-            error = system - reduce_order(system, order=order, method=method).system
+            error = system - ws.reduce_order(system, order=order, method=method).system
             assert row["h2_error"] == pytest.approx(slicots_h2(error), rel=1e-3)
             assert row["band_error"] == pytest.approx(control.linfnorm(error)[0], rel=0.01)
             assert row["band_error"] <= row["error_bound"]
-        table.to_csv(tmp_path / "orders.csv")
+        ws.write_table(tmp_path / "orders.csv", table)
         pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "orders.csv", index_col=[0, 1]), table)
 
     def test_a_continuous_error_with_feedthrough_has_no_h2_norm(self):
@@ -229,7 +232,7 @@ class TestOverlay:
 
 
 def test_a_reduction_serves_as_its_block():
-    reduction, inputs = reduce_order(dense(8).sample(0.3), order=4), np.eye(2, 5)
+    reduction, inputs = ws.reduce_order(dense(8).sample(0.3), order=4), np.eye(2, 5)
     expected = control.forced_response(reduction.system, U=inputs).outputs
     np.testing.assert_allclose(ws.simulate(reduction, inputs).outputs, expected)
     stepper = ws.Stepper(reduction)
@@ -239,7 +242,7 @@ def test_a_reduction_serves_as_its_block():
         plain.from_state @ plain.state_from_gauges @ [1, 0] + plain.from_gauges @ [0, 1],
         expected[:, 1],
     )
-    assert reduce_order(reduction, order=2).dt == reduction.dt == 0.3
+    assert ws.reduce_order(reduction, order=2).dt == reduction.dt == 0.3
     assert reduction.table()["kept"].sum() == reduction.summary()["order"] == 4
     with pytest.raises(AttributeError, match="neither a Reduction nor its system"):
         _ = reduction.nonsense

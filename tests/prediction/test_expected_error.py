@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 
 import wavess as ws
-from wavess.waves.flume import Flume
 
 from support import gauges
 
@@ -71,7 +70,7 @@ def test_waves_off_the_line_are_known_to_defeat_it():
 
 
 def test_a_flumes_echo_is_part_of_the_truth():
-    array = gauges(0, 6, dt=0.4).with_(flume=Flume(width=0.6, end=9.0, reflection=0.8))
+    array = gauges(0, 6, dt=0.4).with_(flume=ws.Flume(width=0.6, end=9.0, reflection=0.8))
     model = design(array, loop_gain=0.9)
     error, truth = measured(model, SEA.progressive, 0, 20_000)
     for duration in (None, 20_000):

@@ -148,7 +148,8 @@ def _sampled(source: Source, omega: Array, horizon: int) -> _Sampled:
         system = unpack(source.combined(horizon) if isinstance(source, WaveModel) else source)
         name = f"{system.name}, {system.parts.A.shape[0]} states"
         if isinstance(source, Reduction):
-            name = f"{source.method}, {source.order} states"
+            weighted = "" if source.error_estimate is None else "weighted "
+            name = f"{weighted}{source.method}, {source.order} states"
         gains = evaluate(system.parts, _timebase(system).points(omega))
         sampled = _Sampled(gains, system.dt, system.inputs, system.outputs, name)
     if sampled.dt and np.abs(omega).max() * sampled.dt > math.pi * (1 + 1e-9):

@@ -8,7 +8,7 @@ import numpy as np
 from wavess._checks import choice
 from wavess._types import Array, ComplexArray
 from wavess.lti.blocks import Matrices
-from wavess.lti.reduction.balancing import Balancing
+from wavess.lti.reduction.balancing import EXACT_FACTORS, Balancing
 from wavess.lti.reduction.h2 import h2_optimum
 from wavess.lti.reduction.hankel_norm import hankel_approximation
 from wavess.lti.reduction.quadrature import Quadrature
@@ -94,7 +94,8 @@ class Methods:
             through = through @ weights.inputs.D
         if weights.outputs is not None:
             through = weights.outputs.D @ through
-        if through.any() and not self._timebase.dt:
+        rounding = EXACT_FACTORS * self._reductor.balancing.hsv.max(initial=0)
+        if np.abs(through).max(initial=0) > rounding and not self._timebase.dt:
             return math.inf
         return self._quadrature(weights).norm(reduced)
 

@@ -23,7 +23,7 @@ from wavess.lti.timebase import Timebase
 
 _STEPS = 40
 _SETTLED = 1e-5  # a step that is expected to gain less than this share of the error is the last
-_DAMPINGS = 10.0 ** np.arange(-8, 4, 0.5)
+_LEAST_DAMPING, _FIRST_DAMPING, _MOST_DAMPING = 1e-8, 1e-3, 1e4
 _RIDGE = 1e-13
 _VALUES_AT_ONCE = 2**18
 # Processor time of a step, over the frequencies, inputs and squared states, on one core.
@@ -40,25 +40,27 @@ def h2_optimum(
     """
     quadrature.resolve(np.linalg.eigvals(start.A))
     _check_size(start, quadrature.points.size)
-    best, level = _Fit(start, quadrature, direct), _DAMPINGS.size // 2
+    best, damping = _Fit(start, quadrature, direct), _FIRST_DAMPING
     with progress_bar(_STEPS, "lowering the H2 error", unit="step") as progress:
         for _ in range(_STEPS):
             hessian, metric, slope = best.normal_equations()
-            undamped = _solver(hessian + _DAMPINGS[0] * metric)(slope)
+            undamped = _solver(hessian + _LEAST_DAMPING * metric)(slope)
             is_last = undamped @ slope <= 2 * _SETTLED * best.error**2
-            for level in range(max(level - 2, 0), _DAMPINGS.size):  # noqa: B020
-                F = _solver(hessian + _DAMPINGS[level] * metric)(slope).reshape(start.B.T.shape)
-                parts = best.parts._replace(A=best.parts.A + start.B @ F)
-                poles = np.linalg.eigvals(parts.A)
-                if timebase.margins(poles).min() < margin:
-                    continue
-                trial = _Fit(parts, quadrature, direct)
-                if trial.error < best.error and quadrature.resolve(poles):
-                    best, trial = (_Fit(p, quadrature, direct) for p in (best.parts, parts))
-                if trial.error < best.error:
-                    break
+            while damping < _MOST_DAMPING:
+                F = _solver(hessian + damping * metric)(slope)
+                A = best.parts.A + start.B @ F.reshape(start.B.T.shape)
+                if timebase.margins(poles := np.linalg.eigvals(A)).min() >= margin:
+                    if quadrature.resolve(poles):
+                        best = _Fit(best.parts, quadrature, direct)
+                    trial = _Fit(best.parts._replace(A=A), quadrature, direct)
+                    if trial.error < best.error:
+                        break
+                damping *= 4
             else:
                 break
+            # Nielsen's rule: damp less the nearer the gain came to what was expected.
+            achieved = (best.error**2 - trial.error**2) / (F @ (2 * slope - hessian @ F))
+            damping = max(damping * max(1 - (2 * achieved - 1) ** 3, 0.1), _LEAST_DAMPING)
             best = trial
             if is_last:
                 break
@@ -75,7 +77,7 @@ class _Fit:
         states = Triangular(parts).states(quadrature.points)
         self._response = np.tensordot(C, states, 1).transpose(2, 0, 1)
         # What C and D multiply, (signals, points, noises).
-        signals = np.einsum("sip,pin->spn", states, before)
+        signals = (states.transpose(2, 0, 1) @ before).transpose(1, 0, 2)
         signals = np.concatenate([signals, before[:, direct].transpose(1, 0, 2)])
         self._signals, self._order = np.ascontiguousarray(signals, complex), len(A)
         # A weight that is the same at all frequencies leaves each output a problem of its own.

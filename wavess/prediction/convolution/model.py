@@ -176,7 +176,7 @@ class ConvolutionModel(WaveModel):
         duration : float, optional
             Average over a record this long, in s, that starts as the waves reach the gauges.
             The default is the settled error, which is larger: it takes some 100 crossings of the
-            array to build up.
+            array to build up. A start in a running sea adds an error that is not counted.
 
         Examples
         --------

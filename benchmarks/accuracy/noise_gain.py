@@ -34,7 +34,8 @@ def compare(name: str, noise: float) -> bool:
         stated = model.expected_error(sea, noise=noise, duration=duration).nrmse[0]
         errors = np.array([measured(model, sea, noise, duration, seed) for seed in range(count)])
         typical = np.sqrt(np.mean(errors**2))
-        label = f"  to {duration}: {stated:.3f} over {typical:.3f} ({min(errors):.3f} to {max(errors):.3f})"
+        spread = f"{min(errors):.3f} to {max(errors):.3f}"
+        label = f"  to {duration}: {stated:.3f} over {typical:.3f} ({spread})"
         # Waves in the plane run from the first sample, which adds to a short record's error.
         limits = {"at_least": 1 - off, "at_most": 1 + off} if sea.on_line or duration > 300 else {}
         met.append(report(label, stated / typical, **limits))

@@ -159,7 +159,7 @@ class TestModels:
 class TestBenchmarkKinds:
     @pytest.mark.parametrize("form", [lambda system: system, disguised], ids=["modal", "dense"])
     def test_a_tolerance_of_a_billionth_of_the_gain_is_met(self, form):
-        system = form(disc_drive())
+        system = form(4 * disc_drive())  # with the CD player's largest Hankel value, over 1e6
         reduction = ws.reduce_order(system, tol=1e-3)
         assert reduction.order == np.argmax(2 * slicots_hsv(system)[::-1].cumsum()[::-1] < 1e-3)
         points = 1j * np.unique(np.abs(system.poles().imag))
@@ -216,7 +216,7 @@ class TestOverlay:
             assert row["h2_error"] == pytest.approx(slicots_h2(error), rel=1e-3)
             assert row["band_error"] == pytest.approx(control.linfnorm(error)[0], rel=0.01)
             assert row["band_error"] <= row["error_bound"]
-        ws.write_table(tmp_path / "orders.csv", table)
+        table.to_csv(tmp_path / "orders.csv")
         pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "orders.csv", index_col=[0, 1]), table)
 
     def test_a_continuous_error_with_feedthrough_has_no_h2_norm(self):

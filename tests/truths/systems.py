@@ -10,7 +10,7 @@ from scipy import linalg, sparse
 
 
 def disc_drive():
-    """Like the CD player: 60 modes from 2 to 43,000 rad/s, with Hankel values from 1e6 to 1e-9."""
+    """Like the CD player: 60 modes from 2 to 43,000 rad/s, with Hankel values from 3e5 to 1e-9."""
     random = np.random.default_rng(0)
     omega = np.r_[2.43, 22.57, np.geomspace(47, 4.3e4, 58)]
     damping = np.r_[0.01, 0.01, random.uniform(0.01, 0.1, 58)]

@@ -131,7 +131,7 @@ def _hammarling(upper: Array, rows: Array, dt: float, trans: str) -> Array:
     if not (states and len(rows)):
         return square
     if len(rows) > states:
-        rows = np.linalg.qr(rows, mode="r")
+        rows = np.linalg.qr(rows).R
     (square if trans == "N" else square.T)[: len(rows)] = rows
     identity, domain = np.eye(states, order="F"), "D" if dt else "C"
     factor, scale, _ = slycot.sb03od(

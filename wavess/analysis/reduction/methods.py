@@ -110,7 +110,7 @@ class Methods:
         slowest = timebase.margins(np.append(reductor.poles, np.linalg.eigvals(start.A))).min()
         quadrature = self._quadrature(reductor.weights)
         # Only weights can make another D better. A new direct path could close an algebraic loop.
-        direct = start.D.any(axis=0) & bool(timebase.dt and reductor.weights)
+        direct = (np.count_nonzero(start.D, axis=0) > 0) & bool(timebase.dt and reductor.weights)
         parts = h2_optimum(start, quadrature, timebase, _LEAST_MARGIN * slowest, direct)
         balancing = Balancing.exact(Schur.of(parts), timebase.dt)
         if balancing.rank == order:  # balanced states suit single precision best

@@ -48,7 +48,8 @@ def unpack(source: Any) -> Unpacked:
             f"a system's matrices are (A, B, C), (A, B, C, D) or (A, B, C, D, dt), not "
             f"{len(source)} things."
         )
-    A, B, C, D, dt = [*source, 0, 0][:5]
+    given: list[Any] = [*source, 0, 0]
+    A, B, C, D, dt = given[:5]
     A = _state_matrix(A)
     B, C, D = (
         real_array(name, each.toarray() if sparse.issparse(each) else each)

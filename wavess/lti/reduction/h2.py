@@ -60,7 +60,7 @@ def h2_optimum(
                 break
             # Nielsen's rule: damp less the nearer the gain came to what was expected.
             achieved = (best.error**2 - trial.error**2) / (F @ (2 * slope - hessian @ F))
-            damping = max(damping * max(1 - (2 * achieved - 1) ** 3, 0.1), _LEAST_DAMPING)
+            damping = max(damping * max(1 - (2 * float(achieved) - 1) ** 3, 0.1), _LEAST_DAMPING)
             best = trial
             if is_last:
                 break

@@ -9,7 +9,7 @@ dropped Hankel values: half of truncation's bound.
 
 import numpy as np
 
-from wavess._types import Array
+from wavess._types import Array, Mask
 from wavess.lti.blocks import Matrices
 from wavess.lti.reduction.balancing import Balancing
 from wavess.lti.reduction.stable_part import separate
@@ -37,7 +37,7 @@ def hankel_approximation(balanced: Matrices, hsv: Array, order: int) -> Matrices
     )
 
 
-def _dilation(balanced: Matrices, hsv: Array, dropped: Array) -> Matrices:
+def _dilation(balanced: Matrices, hsv: Array, dropped: Mask) -> Matrices:
     """Return the system, stable and not, whose error is the `dropped` value times an all-pass."""
     (A, B, C, D), kept, value = balanced, ~dropped, hsv[dropped].mean()
     U = -np.linalg.pinv(C[:, dropped].T, rtol=1e-7) @ B[dropped]

@@ -92,7 +92,7 @@ class Weights:
         if self.inputs is None:
             return np.broadcast_to(np.eye(inputs), (omega.size, inputs, inputs))
         if isinstance(self.inputs, Matrices):
-            return np.linalg.qr(self._response(self.inputs, omega).conj().mT, mode="r").conj().mT
+            return np.linalg.qr(self._response(self.inputs, omega).conj().mT).R.conj().mT
         powers, directions = np.linalg.eigh(self.inputs(omega))
         return directions * np.sqrt(powers.clip(0))[:, None]
 

@@ -98,8 +98,8 @@ class Variances:
     array: GaugeArray
     loop: FeedbackPair
     targets: Sequence[Response]
-    which: Array
-    ahead: Array
+    which: np.ndarray
+    ahead: np.ndarray
     response: Callable[[Array], ComplexArray]
     run: Callable[[Array], Array]
 

@@ -51,6 +51,7 @@ def test_tables_give_the_plant_and_the_force(read, sphere, wec, force):
     assert device.force(OMEGA[:20]) == pytest.approx(force * sphere.force(OMEGA[:20]), rel=0.01)
 
 
+@pytest.mark.slow
 def test_records_give_the_plant(read, sphere, tmp_path):
     force, time = np.random.default_rng(0).normal(0, 1e5, 2000), np.arange(2000) * 0.2
     position = ws.simulate(sphere.plant(0.2)[0, 1], force[None]).y[0]
@@ -60,6 +61,7 @@ def test_records_give_the_plant(read, sphere, tmp_path):
     assert device.impedance(OMEGA) == pytest.approx(sphere.impedance(OMEGA), rel=0.03)
 
 
+@pytest.mark.slow
 def test_it_runs_with_a_controller_whose_model_is_off(read):
     case = CASE.replace("[wec]", "model = { mooring = 1e5 }\n[wec]")
     scenario = read('measured = { impedance = "z.csv", excitation = "x.csv" }', case).scenario

@@ -165,6 +165,7 @@ def test_the_echo_that_a_fit_found_is_not_counted_twice(box, excitation_test):
         ws.force_preview(box, array_in(None), horizon=0, predictor=fitted, at=AT - 1)
 
 
+@pytest.mark.slow
 def test_a_wall_that_was_fitted_in_the_empty_flume_stays_behind_the_device(box, excitation_test):
     empty = array_in(ws.Flume(WIDTH, END, 0.2))
     records = empty.measure(empty.waves(SEA, duration=240.0, seed=1), noise=2e-4, seed=1)
@@ -207,6 +208,7 @@ def test_a_closed_loop_moves_as_the_box_before_a_wall_does(box):
     assert amplitude != pytest.approx(0.01 * abs(force / stiffness), rel=0.05)
 
 
+@pytest.mark.slow
 def test_a_fused_preview_knows_the_echo_of_the_devices_own_waves(box):
     array, mpc = (
         array_in(ws.Flume(WIDTH, END, 0.4), [2.0, 2.3]),

@@ -226,6 +226,7 @@ def test_it_is_pickled_and_recognised(measured):
     assert fingerprint(again) == fingerprint(measured) != fingerprint(measured.with_(damping=1.0))
 
 
+@pytest.mark.slow
 def test_a_controller_and_a_preview_built_on_it_serve_the_true_device(sphere, measured):
     sea, array = ws.jonswap(hs=1.0, tp=7.0), ws.GaugeArray([-60.0], depth=50.0, dt=0.5)
 

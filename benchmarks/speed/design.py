@@ -90,10 +90,11 @@ def plane(count: int) -> tuple[float, bool]:
     true = block_errors(spectra, block, STEPS)
     excess, stated = true / least_errors(spectra, STEPS, MEMORY)[0], block.stated / true
     met = [bool(block.said) or seconds < 60]
-    for step, ratio, bar in zip(STEPS, excess, stated, strict=True):
+    for step, error, ratio, bar in zip(STEPS, true, excess, stated, strict=True):
         # Further ahead, the fictitious swell costs more than the states that are left out.
         most = 1.05 if step <= 20 else 1.1
-        met.append(report(f"  {step / 4:g} s ahead: error over Wiener's", ratio, at_most=most))
+        label = f"  {step / 4:g} s ahead: error of {error:.4f} m over Wiener's"
+        met.append(report(label, ratio, at_most=most))
         met.append(report("    stated error over the true", bar, at_least=0.9, at_most=1.1))
     return seconds, all(met)
 

@@ -29,6 +29,7 @@ from wavess.waves.response import Response
 from wavess.waves.seas.sea import SeaLike
 
 _LINES, _LEADS = 500, 64  # at which the error's spectrum is computed
+_MANY_GAUGES = 8  # each costs a pass over the lines, and together they leave few narrow peaks
 
 
 def assess_layout(
@@ -126,7 +127,8 @@ def _error_spectra(model: KalmanModel, horizon: int, blind: Array) -> tuple[Arra
     """Return frequencies, the target's spectrum, and the relative error at each step ahead."""
     array = model.array
     low, high = model.sea.limits
-    omega = np.linspace(low, min(high, math.pi / array.dt), _LINES)
+    lines = _LINES if len(array) < _MANY_GAUGES else _LINES // 2
+    omega = np.linspace(low, min(high, math.pi / array.dt), lines)
     notches = np.add.outer(blind[:_LEADS], np.diff(omega[:2]) * [-0.3, -0.1, 0, 0.1, 0.3])
     omega = np.union1d(omega, notches[notches < omega[-1]])
     steps = np.unique(np.linspace(0, horizon, _LEADS).round().astype(int))

@@ -47,7 +47,8 @@ def _dataset(path: Path, **options: Any) -> Any:
 
     # `cf` decodes the variables that are asked for, so a fault in another does no harm.
     kept = ["mask_and_scale", "decode_times", "decode_timedelta", "decode_coords"]
-    return xr.open_dataset(path, **options | dict.fromkeys(kept, False))
+    options |= dict.fromkeys(kept, False)
+    return xr.open_dataset(path, **options)
 
 
 def _variables(dataset: Any, group: str, by_row: bool | None) -> Iterator[Variable]:

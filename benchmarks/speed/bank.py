@@ -5,6 +5,7 @@ import sys
 import numpy as np
 
 import wavess as ws
+
 from benchmarks.accuracy.adaptive import SITES, WEC
 from benchmarks.timing import best_times, report
 from truths.ocean import DT, HORIZON, SENSORS
@@ -36,4 +37,4 @@ def compare(device_waves):
 
 
 if __name__ == "__main__":
-    sys.exit(not all([compare(each) for each in (True, False)]))
+    sys.exit(not compare(True) & compare(False))

@@ -148,6 +148,11 @@ def test_a_failed_motion_sensor_is_reported_within_ten_seconds(bank, sound, row,
     assert np.isfinite(outputs).all()
 
 
+def test_a_start_beside_a_moving_device_is_no_fault(bank, sound):
+    start = 100 + np.abs(sound[0][3, 100:400]).argmax()
+    assert not any(run(bank, sound[0][:, start : start + 200])[1])
+
+
 def test_it_saves_loads_and_pickles(bank, sound, tmp_path):
     ws.save_block(tmp_path / "bank.npz", bank, parameters={"site": "here"})
     saved, inputs = ws.load_block(tmp_path / "bank.npz"), sound[0][:, :700]

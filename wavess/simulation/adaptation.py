@@ -57,7 +57,7 @@ class Adaptation:
         colours = [*(f"C{i}" for i in range(len(rows))), "0.85"]
         weights.stackplot(self.time, *rows, 1 - sum(rows), labels=[*main, "others"], colors=colours)
         weights.legend(
-            loc="lower right", bbox_to_anchor=(1, 1), ncols=3, frameon=False, fontsize="x-small"
+            loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, fontsize="small"
         )
         weights.set(ylabel="weights", ylim=(0, 1), xmargin=0)
         for row, named in enumerate(self.suspects.values()):

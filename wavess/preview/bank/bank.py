@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import control
@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 
 from wavess._checks import real_array, shown
 from wavess._types import Array
-from wavess.lti.blocks import Matrices, block, indexed, series
+from wavess.lti.blocks import indexed
+from wavess.preview.bank.blocks import Blocks
 from wavess.preview.bank.gauge_test import GaugeMonitor
 from wavess.preview.bank.motion_test import MotionMonitor
 from wavess.preview.bank.tables import BankTables
@@ -80,7 +81,7 @@ class PreviewBank:
 
     @property
     def members(self) -> Mapping[str, control.StateSpace]:
-        return _Members(self)
+        return Blocks(self.tables, self.names, self.dt, self.parameters, self.input_labels)
 
     @property
     def shares(self) -> Array:
@@ -232,41 +233,3 @@ class PreviewBank:
         return [
             each or still >= FROZEN_TICKS for each, still in zip(named, self._still, strict=False)
         ]
-
-
-class _Members(Mapping[str, control.StateSpace]):
-    """A bank's members as blocks, each made when it is asked for."""
-
-    def __init__(self, bank: PreviewBank) -> None:
-        self._bank, self._index = bank, {name: i for i, name in enumerate(bank.names)}
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._index)
-
-    def __len__(self) -> int:
-        return len(self._index)
-
-    def __repr__(self) -> str:
-        return f"<{len(self)} members: {', '.join(map(repr, list(self)[:3]))}, ...>"
-
-    def __getitem__(self, name: str) -> control.StateSpace:
-        bank, tables = self._bank, self._bank.tables
-        dofs, poles = tables.felt.shape[1], tables.poles
-        count, own = tables.reads.shape[1] + dofs, tables.states - 2 * dofs
-        rows = np.r_[:own, tables.states : tables.states + count]
-        kept = np.delete(tables.filter[rows], np.s_[own : tables.states], axis=1)
-        signals = Matrices(kept[:own, :own], kept[:own, own:], kept[own:, :own], kept[own:, own:])
-        turn = np.kron(np.diag(poles.real), np.eye(2)) + np.kron(
-            np.diag(poles.imag), [[0, -1], [1, 0]]
-        )
-        A, B = (
-            np.kron(np.eye(count), turn),
-            np.kron(np.eye(count), np.tile([[1.0], [0.0]], (poles.size, 1))),
-        )
-        weights = np.kron(np.eye(dofs), tables.shapes) @ tables.forecast[self._index[name]]
-        live = A.any(axis=0)  # a pole at zero holds nothing
-        resonators = Matrices(A[np.ix_(live, live)], B[live], weights @ A[:, live], weights @ B)
-        labels: Any = {"inputs": bank.input_labels, "outputs": bank.output_labels}
-        member = block(series(signals, resonators), bank.dt, name="predictor", **labels)
-        member.parameters = dict(bank.parameters)
-        return member

@@ -3,6 +3,7 @@
 from wavess._types import Array
 
 FROZEN_TICKS = 2
+START_TICKS = 12  # for the filters to catch up with a device that was already moving
 FAST, SLOW = 0.35, 0.004  # the latest tick's share of a mean over half a period, and over thirty
 AT_ODDS = 0.1  # the checks' squared difference over their squares: a third of a radian, or more
 TOO_STRONG = 16.0  # the felt force's power, over the waves' and over its own of late
@@ -20,11 +21,13 @@ class MotionMonitor:
         self._floor: list[float] = floor.tolist()
         self._excess = [0.0] * len(floor)
         self._felt, self._waves, self._usual, self._wait = 0.0, 0.0, 1.0, 0
-        self.failed = False
+        self._ticks, self.failed = 0, False
 
     def update(self, still: int, checks: list[float], *, felt: float, waves: float) -> None:
         """Take how long a sensor has been `still`, and the powers beside the broad sea's."""
-        dofs = len(self._floor)
+        dofs, self._ticks = len(self._floor), self._ticks + 1
+        if self._ticks <= START_TICKS:
+            checks, felt = [0.0] * 2 * dofs, 1.0
         for dof, (a, b) in enumerate(zip(checks[:dofs], checks[dofs:], strict=True)):
             excess = (a - b) ** 2 - AT_ODDS * (a * a + b * b) - self._floor[dof]
             self._excess[dof] += FAST * (excess - self._excess[dof])

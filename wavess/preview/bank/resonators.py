@@ -26,7 +26,7 @@ class Band(NamedTuple):
     median: float
     top: float
     memory: float
-    quantiles: Array
+    quantiles: Array  # of the forces' variance, at 3, 70 and 99 %
 
     @classmethod
     def of(cls, signals: Signals) -> "Band":
@@ -40,7 +40,7 @@ class Band(NamedTuple):
             initial=0
         )
         memory = array.water.travel_time(reach, high) + _RINGING * 2 * math.pi / median
-        quantiles = np.interp(np.linspace(0, 1, 101), shares / shares[-1], omega)
+        quantiles = np.interp([0.03, 0.7, 0.99], shares / shares[-1], omega)
         return cls(low, median, min(top, 0.8 * math.pi / array.dt), memory, quantiles)
 
     @property
@@ -54,7 +54,7 @@ def poles_for(band: Band, dt: float, most: int | None) -> ComplexArray:
     low, top = band.low, band.top
     count = min(math.ceil((top - low) * band.memory / (2 * math.pi)) + 1, _MOST)
     if most is not None and most < count + 2:  # then they go where the forces are
-        edges = np.interp(np.linspace(0, 1, most + 1), [0, 0.5, 1], band.quantiles[[3, 70, 99]])
+        edges = np.interp(np.linspace(0, 1, most + 1), [0, 0.5, 1], band.quantiles)
         rates = -_DECAY / (2 * math.pi) * np.diff(edges) + 0.5j * (edges[1:] + edges[:-1])
     else:
         omega, step = np.linspace(low, top, count, retstep=True)

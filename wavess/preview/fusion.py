@@ -195,7 +195,7 @@ def _device(
     sent = waves.D @ motion[:dofs] + np.pad(waves.C, ((0, 0), (past.stop, 0)))
     labels = _state_labels(dynamics) + indexed("position", dofs) + indexed("velocity", dofs)
     labels += [] if radiation is None else radiation.output_labels
-    rows = dict(zip(labels, np.vstack([state, motion, sent]), strict=True))
+    rows: dict = dict(zip(labels, np.vstack([state, motion, sent]), strict=True))
     if indexed("f_echo", dofs)[0] in rows:  # the flume's end sends the radiated waves back
         transition += inputs[:, :dofs] @ [rows.pop(each) for each in indexed("next_f_echo", dofs)]
         rows = {label.replace("f_echo", "f_exc"): row for label, row in rows.items()}

@@ -56,7 +56,8 @@ def add_bank(parts: Parts, bank: PreviewBank, ahead: np.ndarray, shared_states: 
 
 
 def _add_motion_test(parts: Parts, floor: Array) -> str:
-    sizes = {"DOFS": len(floor), **_counts(motion_test, "FROZEN_TICKS RECOVERY LONG_RECOVERY")}
+    times = _counts(motion_test, "FROZEN_TICKS START_TICKS RECOVERY LONG_RECOVERY")
+    sizes = {"DOFS": len(floor), **times}
     constants = {"floor": floor, **_numbers(motion_test, "FAST SLOW AT_ODDS TOO_STRONG")}
     return parts.add("motion_test", sizes, constants)
 

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 import wavess as ws
+from wavess.prediction.kalman.realisation import duration
 
 from support import UNITS, gauges, nrmse
 from truths.wiener import wiener_errors
@@ -89,3 +90,9 @@ def test_a_best_place_on_the_rim_of_the_search_is_warned_of():
     far = [(x, y) for x in (-200, -150, -100) for y in (-40, 0, 40)]
     with pytest.warns(ws.WavessWarning, match=r"\(-100, .*\) m, is at the edge of the search"):
         ws.assess_layout(array, at=0, sea=sea, noise=0.01, horizon=2, candidates=far)
+
+
+def test_a_slow_search_is_announced_once(monkeypatch, recwarn):
+    monkeypatch.setattr(duration, "_PATIENCE", 0)
+    ws.assess_layout(gauges(0, 6, dt=0.5), candidates=np.linspace(1, 5, 25), **DESIGN)
+    assert sum("trying 25 places for a gauge may take" in str(w.message) for w in recwarn) == 1

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import fft, linalg
 
+from wavess._progress import progress_bar
 from wavess._types import Array, ComplexArray
 from wavess.lti.blocks import Matrices
 
@@ -127,11 +128,14 @@ def realise_taps(taps: Array, tol: float) -> Matrices:
     A, B, C, _ = zip(*(project(each, _line_basis(each, tol / 3)) for each in lines), strict=True)
     rows = np.hstack(C)
     gramian, powers = rows.T @ rows, list(A)
-    for _ in range(taps.shape[-1].bit_length()):  # each pass doubles the lags that are summed
-        turned = [each.T for each in powers]
-        gramian += _blocks_times(turned, _blocks_times(turned, gramian).T)
-        powers = [each @ each for each in powers]
-    basis = _leading(gramian, tol)
+    passes = taps.shape[-1].bit_length()  # each doubles the lags that are summed
+    with progress_bar(passes + 1, "choosing the states", unit="step") as progress:
+        for _ in range(passes):
+            turned = [each.T for each in powers]
+            gramian += _blocks_times(turned, _blocks_times(turned, gramian).T)
+            powers = [each @ each for each in powers]
+            progress.update()
+        basis = _leading(gramian, tol)
     return Matrices(
         basis @ _blocks_times(A, basis.T),
         basis @ linalg.block_diag(*B),

@@ -8,6 +8,7 @@ the waves, so the array's own rate does not matter.
 """
 
 import math
+import time
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -18,9 +19,10 @@ from wavess._progress import progress_bar
 from wavess._types import Array, ComplexArray
 from wavess.lti.filtering.factorisation import spectral_factor
 from wavess.prediction.kalman.model import KalmanModel
+from wavess.prediction.kalman.realisation.duration import announce
 from wavess.prediction.kalman.realisation.specification import affordable_frequency
 from wavess.waves.cross_spectra import unit_cross_spectra
-from wavess.waves.places import Place, distances
+from wavess.waves.places import Place, along, distances
 from wavess.waves.response import Response, unfolded_places
 from wavess.waves.window import Window
 
@@ -43,7 +45,7 @@ def gains_of_one_more(
     """Return the `Gains` of a gauge with this `noise` at each of `places`, `lead` seconds ahead."""
     gauges = [model.array.with_echo(Response(each)) for each in places]
     study = _Study(model, gauges, float(lead[-1]))
-    ratios, local = [], []
+    ratios, local, began = [], [], time.thread_time()
     with progress_bar(len(places), "placing a gauge", unit="place") as progress:
         for start in range(0, len(places), _BATCH):
             spectra = study.spectra(gauges[start : start + _BATCH])
@@ -52,6 +54,9 @@ def gains_of_one_more(
                 ratios.append(np.interp(lead, study.dt * np.arange(ratio.size), ratio))
                 local.append(math.sqrt(min(unknown / model.sea.spectrum.variance, 1)))
                 progress.update()
+            if not start:
+                rest = (time.thread_time() - began) * (len(places) / len(ratios) - 1)
+                announce(rest, f"trying {len(places)} places for a gauge", "Give fewer candidates.")
     return Gains(np.array(ratios), np.array(local))
 
 
@@ -61,7 +66,7 @@ class _Study:
     def __init__(self, model: KalmanModel, new: Sequence[Response], horizon: float) -> None:
         self._model, array, sea = model, model.array, model.sea
         self._gauges = gauges = len(array)
-        extent = distances(unfolded_places([*array.sensors, model.targets[0], *new])).max()
+        extent = _diameter(unfolded_places([*array.sensors, model.targets[0], *new]))
         followed = affordable_frequency(array.water, array.dt, float(distances(array.places).max()))
         # Spread waves keep their coherence only while they are long.
         top = min(followed, sea.limits[1] * (1.05 if sea.on_line else 0.9))
@@ -130,6 +135,11 @@ class _Study:
         """Return the taps on the innovations after now, of a signal `ahead` steps on."""
         taps = fft.irfft(shown, axis=0)
         return taps[(ahead - 1 - np.arange(self._size // 2)) % self._size]
+
+
+def _diameter(points: Array) -> float:
+    """Return the greatest distance between `points`, with no matrix of them all."""
+    return float(np.ptp(along(points, np.arange(180)), axis=0).max())
 
 
 def _covariance_of_past(residual: Array, future: Array) -> Array:

@@ -14,7 +14,7 @@ from wavess.lti.filtering.steady import steady_filter
 from wavess.lti.filtering.stepped import SteppedFilter
 from wavess.lti.filtering.varying import filter_records, segment_length
 from wavess.lti.krylov import observability
-from wavess.prediction.kalman.realisation.duration import announce, announce_design
+from wavess.prediction.kalman.realisation.duration import FLOPS, announce, announce_design
 from wavess.prediction.kalman.realisation.sea_process import SeaProcess
 from wavess.prediction.probes import Estimate, Probe
 
@@ -78,7 +78,8 @@ class SeaFilter:
         if running:
             updates = min(records.shape[1], _SETTLING_SAMPLES) / segment_length(len(records))
             job = f"starting a filter of {rows.shape[1]} states in a running sea"
-            announce(4 * updates * rows.shape[1] ** 3, job, 'start="still" keeps the gain fixed.')
+            seconds = 4 * updates * rows.shape[1] ** 3 / FLOPS
+            announce(seconds, job, 'start="still" keeps the gain fixed.')
         start = self._unseen if running else self._steady.covariance
         squares: list[Array] = []
         estimates, variances = filter_records(

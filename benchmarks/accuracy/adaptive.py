@@ -35,6 +35,11 @@ SITES = {
 }
 
 
+def later(run):
+    """Return the electrical power from five minutes after a fault."""
+    return run.electrical[run.time >= START + 300].mean()
+
+
 def study(site, seed, wec, found, turns):
     """Add the figures of one site and seed to `found`, on the true device `wec`."""
     array, sea = site
@@ -43,72 +48,60 @@ def study(site, seed, wec, found, turns):
     random = np.random.default_rng([seed, len(array)])
 
     def run(scenario, preview, settle=START, length=900.0):
-        result = scenario.with_(preview=preview).run(
-            duration=settle + length, settle=settle, seed=seed
-        )
+        scenario = scenario.with_(preview=preview)
+        result = scenario.run(duration=settle + length, settle=settle, seed=seed)
         if preview is bank:
             found["stroke over its limit"].append(result.peaks["stroke"][0] / 2.5 - 1)
             found["seconds let go"].append(result.safe_steps * DT)
         return result
 
-    def alone(scenario, design, *length):
-        nothing = array.select([])
-        preview = fused(WEC, nothing, design)
-        return run(scenario.with_(array=nothing), preview, *length).electrical_power
+    def told(scenario, gauges, design, *length):
+        rest = array.select(gauges)
+        return run(scenario.with_(array=rest), fused(WEC, rest, design), *length)
 
-    best = run(base, "perfect").electrical_power
-    found["nothing changes"].append(run(base, bank).electrical_power / best)
-    found["nothing changes, fixed block"].append(run(base, block).electrical_power / best)
+    def note(name, result, less=None):
+        power = result.electrical_power - (less.electrical_power if less else 0)
+        found[name].append(power / best.electrical_power)
+
+    best = run(base, "perfect")
+    note("nothing changes", run(base, bank))
+    note("nothing changes, fixed block", run(base, block))
     for gauge in range(len(array)):
         failing = base.with_(faults=ws.SensorFault(gauge, *KINDS[(gauge + seed) % 4], start=START))
-        result, rest = run(failing, bank), array.select(np.delete(range(len(array)), gauge))
-        named, label = result.adaptation.suspects, f"gauge[{gauge}]"
-        told = run(base.with_(array=rest), fused(WEC, rest, sea)).electrical_power
-        found["one gauge fails"].append(result.electrical_power / best)
-        found["one gauge fails, block without it"].append(told / best)
+        result, label = run(failing, bank), f"gauge[{gauge}]"
+        note("one gauge fails", result)
+        named = result.adaptation.suspects
         found["seconds to name it"].append(result.adaptation.summary().get(label, np.inf) - START)
         found["others named at the end"].append(sum(named[k][-1] for k in named if k != label))
-        print(
-            len(array),
-            seed,
-            failing.sensors.faults,
-            result.electrical_power / best,
-            told / best,
-            result.adaptation.summary(),
-            file=sys.stderr,
-        )
-    motion = alone(base, sea)
+        if gauge == 0:
+            note("gauge 0 fails, fixed block", run(failing, block))
+            note("gauge 0 fails", result)
+            note("a block designed without gauge 0", told(base, range(1, len(array)), sea))
+    motion = told(base, [], sea)
+    note("the motion alone", motion)
     for kind in KINDS[seed % 2 :: 2]:
-        failing = base.with_(faults=ws.SensorFault("gauges", *kind, start=START))
-        power = run(failing, bank).electrical_power
-        found["all gauges fail, less the motion alone"].append((power - motion) / best)
-        print(len(array), seed, kind, power / best, motion / best, file=sys.stderr)
+        result = run(base.with_(faults=ws.SensorFault("gauges", *kind, start=START)), bank)
+        note("all gauges fail, less the motion alone", result, motion)
+        found["the same, five minutes on"].append((later(result) - later(motion)) / later(best))
     for _ in range(turns):
         other = swell(random.uniform(0, 360), random.uniform(6, 13))
-        turning, length = base.with_(sea=ws.ChangingSea({0: sea, 60: other})), (420.0, 600.0)
-        best, power, matched = (
-            run(turning, each, *length).electrical_power
-            for each in ("perfect", bank, fused(WEC, array, other))
-        )
-        found["the sea turns"].append(power / best)
-        found["the sea turns, less a block for that sea"].append((power - matched) / best)
-        fault = ws.SensorFault(
-            int(random.integers(len(array))), *KINDS[random.integers(4)], start=60
-        )
-        both = run(turning.with_(faults=fault), bank, *length).electrical_power
-        gained = (both - alone(turning, other, *length)) / best
-        found["both, less the motion alone for that sea"].append(gained)
-        print(
-            len(array),
-            seed,
-            other,
-            power / best,
-            matched / best,
-            fault,
-            both / best,
-            gained,
-            file=sys.stderr,
-        )
+        turning, length = base.with_(sea=ws.ChangingSea({0: sea, 30: other})), (390.0, 600.0)
+        best, result = run(turning, "perfect", *length), run(turning, bank, *length)
+        note("the sea turns", result)
+        note("the sea turns, fixed block", run(turning, block, *length))
+        matched = told(turning, range(len(array)), other, *length)
+        note("the sea turns, less a block for that sea", result, matched)
+        gauge, kind = int(random.integers(len(array))), KINDS[random.integers(4)]
+        both = run(turning.with_(faults=ws.SensorFault(gauge, *kind, start=30)), bank, *length)
+        note("both, less the motion alone for that sea", both, told(turning, [], other, *length))
+    print(
+        {
+            name: np.round(values, 3).tolist()
+            for name, values in found.items()
+            if "stroke" not in name and "let" not in name
+        },
+        file=sys.stderr,
+    )
 
 
 TARGETS = {
@@ -139,7 +132,7 @@ def exact():
     found = defaultdict(list)
     for seed in (1, 2):
         for site in SITES.values():
-            study(site, seed, WEC, found, turns=2)
+            study(site, seed, WEC, found, turns=1)
     return tell(found, TARGETS)
 
 

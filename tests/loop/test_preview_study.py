@@ -22,7 +22,8 @@ def study():
 
 def test_a_row_is_what_that_block_does_in_the_loop(study):
     table = study.table([3, 30])
-    run = ws.closed_loop(WEC, mpc(), SEA, ARRAY, predictor=study.reduce(order=3).system, **RUN)
+    with pytest.warns(ws.WavessWarning, match="or the order is too low"):
+        run = ws.closed_loop(WEC, mpc(), SEA, ARRAY, predictor=study.reduce(order=3), **RUN)
     full = ws.closed_loop(WEC, mpc(), SEA, ARRAY, **RUN)
     poor, good = table.loc[3], table.loc[30]
     assert poor["share"] == pytest.approx(run.electrical_power / full.electrical_power)

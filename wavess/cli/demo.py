@@ -5,8 +5,8 @@ import math
 import re
 from functools import partial
 from pathlib import Path
-from typing import Any
 
+import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
@@ -68,7 +68,7 @@ def _paper(folder: Path) -> None:
 
 def _sphere() -> None:
     print("\n3. Closed loop: a heaving sphere, radius 5 m")
-    print("   Absorbed power in two opposing long-crested seas, with a perfect PTO")
+    print("   Absorbed power in two opposing long-crested seas, with no drag and a perfect PTO")
     wec, dt, horizon, noise = ws.Wec(ws.sphere_hydro()), 0.25, 60, 0.01
     sea = ws.Sea(ws.jonswap(hs=1.8, tp=8.0), ws.jonswap(hs=0.9, tp=8.0))
     pair = ws.GaugeArray([-400.0, 400.0], depth=50.0, dt=dt)
@@ -95,36 +95,36 @@ def _sphere() -> None:
 
 def _ocean(folder: Path) -> None:
     print("\n   The ocean case: short-crested seas, four buoys, a PTO that is 85 % efficient")
-    wec, dt, efficiency = ws.Wec(ws.sphere_hydro()), 0.25, 0.85
+    print("   The sphere has drag and its true buoyancy, and the MPC plans with both")
+    heights, dt = np.linspace(-5, 5, 41), 0.25
+    buoyancy = ws.Buoyancy(heights, np.pi * (25 - heights**2))
+    wec = ws.Wec(ws.sphere_hydro(), nonlinear=[ws.Drag(2e4, z=0.0), buoyancy])
     sea = ws.Sea.of(
         ws.WaveSystem(ws.jonswap(hs=1.8, tp=8.0), heading=0.0, spread=25),
         ws.WaveSystem(ws.jonswap(hs=0.9, tp=8.0), heading=180.0, spread=25),
     )
     buoys = ws.GaugeArray([(-80, 0), (-70, 45), (-70, -45), (70, 0)], depth=50.0, dt=dt)
-    design: dict[str, Any] = {"dt": dt, "max_force": 1e6, "max_stroke": 2.5}
-    mpc = ws.MPC(wec, horizon=60, efficiency=efficiency, **design)
-    cases: dict[str, tuple[ws.Controller, str]] = {
-        "best damper": (ws.Damper(wec, sea=sea, **design), "perfect"),
-        "MPC that ignores the losses": (ws.MPC(wec, horizon=60, **design), "perfect"),
-        "MPC, knowing the future": (mpc, "perfect"),
-        "MPC, forecast from the buoys and its own motion": (mpc, "fused"),
+    pto = ws.Pto(efficiency=0.85, max_force=1e6, max_stroke=2.5)
+    ocean = ws.Scenario(
+        wec=wec,
+        controller=ws.MPC(wec, dt=dt, horizon=60, pto=pto),
+        sea=sea,
+        sensors=ws.Sensors(buoys, noise=0.01, motion_noise=(0.01, 0.01)),
+        preview="fused",
+        pto=pto,
+        device=ws.TrueDevice(device_waves=True),
+    )
+    damper = ws.Damper(wec, dt=dt, sea=sea, max_force=1e6, max_stroke=2.5)
+    unaware = ws.MPC(wec, dt=dt, horizon=60, pto=pto.with_(efficiency=1.0))
+    cases = {
+        "best damper": ocean.with_(controller=damper),
+        "MPC that ignores the losses": ocean.with_(controller=unaware, preview="perfect"),
+        "MPC, knowing the future": ocean.with_(preview="perfect"),
+        "MPC, forecast from the buoys and its own motion": ocean,
     }
     _row("power [kW]", f"{'absorbed':>10}{'electrical':>12}")
-    for label, (controller, predictor) in cases.items():
-        run = ws.closed_loop(
-            wec,
-            controller,
-            sea,
-            buoys,
-            duration=1300.0,
-            settle=200.0,
-            seed=1,
-            predictor=predictor,
-            noise=0.01,
-            motion_noise=(0.01, 0.01),
-            device_waves=True,
-            efficiency=efficiency,
-        )
+    for label, scenario in cases.items():
+        run = scenario.run(duration=1300.0, settle=200.0, seed=1)
         _row(label, f"{run.mean_power / 1e3:>10.1f}{run.electrical_power / 1e3:>12.1f}")
     figure = run.plot()
     _save(

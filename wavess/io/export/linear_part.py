@@ -1,8 +1,5 @@
 """What a file of matrices can hold of a whole controller."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import control
 from numpy.typing import ArrayLike
 
@@ -20,9 +17,7 @@ from wavess.io.export.whole import describe
 from wavess.preview.bank.bank import PreviewBank
 
 
-def linear_part(
-    whole: PreviewController, parameters: Mapping[str, Any] | None = None
-) -> SavedBlock:
+def linear_part(whole: PreviewController) -> SavedBlock:
     """Return the preview, or a linear controller that has none, with the controller's settings."""
     controller = whole.controller
     if whole.signals is not None:
@@ -38,7 +33,7 @@ def linear_part(
             f"this {type(controller).__name__} has no preview and is no linear block, so a file of "
             "matrices cannot hold it. Export it as C or as an FMU."
         )
-    return as_saved(SavedBlock(block, describe(whole)), parameters)
+    return as_saved(SavedBlock(block, describe(whole)), None)
 
 
 def export_npz(

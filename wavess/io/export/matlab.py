@@ -60,7 +60,9 @@ def export_mat(
     ...     scipy.io.loadmat(pathlib.Path(folder, "lag.mat"))["Ts"]
     array([[0.1]])
     """
-    saved = (linear_part if isinstance(system, PreviewController) else as_saved)(system, parameters)
+    if isinstance(system, PreviewController):
+        system = linear_part(system)
+    saved = as_saved(system, parameters)
     block = saved.system
     if isinstance(block, PreviewBank):
         raise ValueError("a bank is no single block of matrices. For MATLAB, use export_fmu.")

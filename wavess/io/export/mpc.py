@@ -119,7 +119,7 @@ def _add_planner(parts: Parts, arrays: Arrays, ptos: int, start: int, samples: i
     }
     if nonlinear:
         on_solution, on_multipliers = np.hsplit(arrays["prices"], [size + known])
-        signals = np.vstack(lossy["rows"]) if lossy else np.zeros((0, size + known))
+        signals = np.vstack(list(lossy["rows"])) if lossy else np.zeros((0, size + known))
         on_slopes = signals[:, size + start :][:, :samples].T
         constants["prices"] = Matrix(np.hstack([on_solution, on_slopes, on_multipliers]))
     sizes = {
@@ -141,7 +141,7 @@ def _add_planner(parts: Parts, arrays: Arrays, ptos: int, start: int, samples: i
 def _add_conversion(parts: Parts, arrays: Arrays, ptos: int) -> str:
     parts.use("signals", "square_root")
     size = len(arrays["cross"])
-    on_plan, on_known = np.hsplit(np.vstack(arrays["rows"]), [size])
+    on_plan, on_known = np.hsplit(np.vstack(list(arrays["rows"])), [size])
     force, velocity = np.split(on_plan, 2)
     shift = np.kron(arrays["shift"], np.eye(ptos))
     constants = {

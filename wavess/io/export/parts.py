@@ -9,6 +9,7 @@ names. Its sizes are macros, and its constants are ``@name``. Lines between ``#i
 import re
 from collections import Counter
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -73,7 +74,7 @@ class Parts:
         self,
         template: str,
         sizes: Mapping[str, int],
-        constants: Mapping[str, Matrix | ArrayLike],
+        constants: Mapping[str, Any],
         *,
         role: str | None = None,
         **fields: object,
@@ -159,7 +160,7 @@ def widened(matrix: Array) -> Array:
 
 def dependent_rows(matrix: Array) -> tuple[np.ndarray, np.ndarray]:
     """Return, for each eight columns, the first row that is not zero and one past the last."""
-    used = widened(matrix).reshape(len(matrix), -1, LANES).any(axis=2)
+    used = np.count_nonzero(widened(matrix).reshape(len(matrix), -1, LANES), axis=2) > 0
     first = np.where(used.any(axis=0), used.argmax(axis=0), len(matrix) - 1)
     return first, len(matrix) - used[::-1].argmax(axis=0)
 

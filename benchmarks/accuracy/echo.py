@@ -29,6 +29,7 @@ from truths.flume import (
 
 PAIR, TARGET, SEEDS = [6.95, 7.3], 7.7, range(2)
 ENDS = [(0.1, 8.0), (0.5, 8.0), (0.85, 8.0), (1.0, 8.0), (0.1, 20.0), (beach, 12.0), (1.0, 12.0)]
+SETTLED = round(20 / DT)  # the first echoes are of waves that passed before the record began
 ARRAY = ws.GaugeArray(PAIR, depth=DEPTH, dt=DT)
 
 
@@ -44,12 +45,14 @@ def walls() -> bool:
             result = ws.predict(ARRAY, records[:2], at=TARGET)
             check, echo = ws.check_prediction(result, records[2]), result.model.fit.echo
             miss = abs(result.reflection().coefficient - returned.hs / sea.hs)
-            baseline = ws.nrmse(unlocked.run(records[:2]).elevation, records[2])
-            rows.append((check.nrmse, check.ratio, miss, echo.end if echo else np.nan, baseline))
-        errors, ratios, misses, places, baselines = np.transpose(rows)
+            both = (result, unlocked.run(records[:2]))
+            settled = [ws.nrmse(each.elevation[SETTLED:], records[2, SETTLED:]) for each in both]
+            rows.append((*settled, check.nrmse, check.ratio, miss, echo.end if echo else np.nan))
+        errors, baselines, whole, ratios, misses, places = np.transpose(rows)
         print(f"R {returned.hs / sea.hs:.2f} at {end:g} m: found at {places.round(3)} m")
-        met.append(report("  NRMSE, worst seed", errors.max(), at_most=0.1))
+        met.append(report("  NRMSE after 20 s, worst seed", errors.max(), at_most=0.1))
         report("  as two independent seas", baselines.max())
+        report("  over the whole record", whole.max())
         met.append(report("  R is found within", misses.max(), at_most=0.05))
         met.append(report("  real error over stated, least", ratios.min(), at_least=1 / 1.5))
         met.append(report("  and most", ratios.max(), at_most=1.5))

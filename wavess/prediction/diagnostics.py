@@ -73,7 +73,9 @@ def warn_if_blind(array: GaugeArray, records: Array) -> None:
     if len(array) < 2 or not array.on_line:
         return
     omega, power = _power(records, array.dt)
-    blind = power * (resolving_power(array, omega) < NEARLY_BLIND)
+    # In a short record the taper spreads a regular wave beyond the band in which it is hidden.
+    edges = [resolving_power(array, np.abs(omega + each * omega[1])) for each in (-0.5, 0, 0.5)]
+    blind = power * (np.min(edges, axis=0) < NEARLY_BLIND)
     if blind.sum() > power.sum() / 2:
         warn(
             f"{blind.sum() / power.sum():.0%} of the waves, around {omega[blind.argmax()]:.3g} "

@@ -55,7 +55,8 @@ def main() -> int:
     for places in LAYOUTS:
         fitted, told = np.transpose([errors(places, seed) for seed in SEEDS])
         report(f"gauges at {places}: NRMSE", fitted.mean())
-        report("  over that of a model told the true sea, worst seed", max(fitted / told))
+        worst = max(fitted / told)
+        met.append(report("  over that of a model told the sea, worst seed", worst, at_most=1.1))
     array, gains = ws.GaugeArray(LAYOUTS[0], depth=np.inf, dt=DT), np.array([[1], [1.05], [1]])
     for current in (-0.5, 0.1, 1.2):
         fit = ws.fit_sea(array, measured(gains * linear_sea(LAYOUTS[0], 0, current=current), 0))

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import wavess as ws
-from wavess.analysis.reflection import measure_reflection
 
 from support import shared_file
 from truths.flume import (
@@ -60,7 +59,7 @@ def test_a_pair_finds_a_wall_and_predicts_before_it(reflection, way):
 
 @slow
 def test_a_beach_is_found_by_frequency():
-    found = measure_reflection(tank(), standing_waves(PAIR, beach, 10.0))
+    found = ws.measure_reflection(tank(), standing_waves(PAIR, beach, 10.0))
     omega = np.array([3.5, 4.2, 5.5])
     np.testing.assert_allclose(abs(found.fit.echo.coefficient(omega)), abs(beach(omega)), atol=0.02)
     known = ~np.isnan(found.coefficient_by_frequency)
@@ -177,7 +176,7 @@ def test_each_pair_before_the_body_agrees_with_least_squares_or_is_blind(pair):
     truth = least_squares_reflection(records, array.positions, 1.0, array.dt, STEADY)
     with warnings.catch_warnings(record=True) as said:
         warnings.simplefilter("always")
-        found = measure_reflection(array.select(pair), records[list(pair)], interval=STEADY)
+        found = ws.measure_reflection(array.select(pair), records[list(pair)], interval=STEADY)
     blind = any("blind" in str(each.message) for each in said)
     assert blind == (pair == (0, 2))  # 2.2 m apart, and the waves are 2.25 m long
     assert blind or found.coefficient == pytest.approx(truth, abs=0.1)

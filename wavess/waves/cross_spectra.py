@@ -34,7 +34,7 @@ def transfer(
 ) -> ComplexArray:
     """Return each response per metre of a plane wave at `origin`, on a new first axis."""
     paths = _paths(responses, omega, heading, water, propagation or LINEAR, origin)
-    direct = paths[: len(responses)]
+    direct: np.ndarray = paths[: len(responses)]
     direct[_echoing(responses)] += paths[len(responses) :]
     return direct
 
@@ -120,5 +120,5 @@ def _batches(turns: Array, least: int) -> Iterator[slice]:
     start = 0
     while start < turns.size:
         nodes = least + np.maximum.accumulate(turns[start : start + _BATCH // least])
-        count = np.count_nonzero(nodes * np.arange(1, nodes.size + 1) <= _BATCH)
+        count = int(np.count_nonzero(nodes * np.arange(1, nodes.size + 1) <= _BATCH))
         yield slice(start, start := start + count)

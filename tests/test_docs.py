@@ -1,8 +1,9 @@
 """The manual says what the package does: its examples run, and its links lead somewhere.
 
-The notebooks are run by the build of the site.
+The notebooks are run by `.ci/run`, as it builds the site.
 """
 
+import json
 import re
 
 import pytest
@@ -74,6 +75,26 @@ def test_each_figure_is_shown_and_has_its_script():
     for figure in (DOCS / "figures").glob("*.png"):
         assert figure in shown
         assert figure.with_suffix(".py").exists()
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=name_of)
+def test_notebooks_are_stored_run_and_small(path):
+    """`python docs/run_notebooks.py` stores them so."""
+    cells = [cell for cell in json.loads(read(path))["cells"] if cell["cell_type"] == "code"]
+    assert [cell["execution_count"] for cell in cells] == list(range(1, len(cells) + 1))
+    outputs = [output for cell in cells for output in cell["outputs"]]
+    figures = [output.get("data", {}).pop("image/png", None) for output in outputs]
+    assert any(figures)
+    assert not re.findall(r"Traceback|site-packages|/(?:tmp|home|Users)/", json.dumps(outputs))
+    assert path.stat().st_size < 300_000
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=name_of)
+def test_a_notebooks_links_lead_to_files(path):
+    cells = [cell for cell in json.loads(read(path))["cells"] if cell["cell_type"] == "markdown"]
+    prose = "".join(line for cell in cells for line in cell["source"])
+    files = re.findall(r"\]\((?!http)([^)#]+)", prose)
+    assert [file for file in files if not (path.parent / file).exists()] == []
 
 
 def test_the_citation_is_of_this_version():

@@ -85,7 +85,7 @@ class Planner:
                 "MPC has no optimum. Use a Wec's own plant, or raise loss or smoothing."
             )
         final = np.vstack([rows(matrices.final_state), command[-ptos:]])
-        value = np.zeros((len(final), len(final)))
+        value: Array = np.zeros((len(final), len(final)))
         if terminal_cost:
             gradient, value = _with_terminal_cost(
                 gradient, final, lambda: cost_to_go(dynamics, omega, efficiency, loss, price)
@@ -120,7 +120,7 @@ class Planner:
                 rows(matrices.motion),
                 preview,
                 energy,
-                terminal_cost=value.any(),
+                terminal_cost=bool(value.any()),
             )
             # The Lagrangian's gradient in the preview, as rows on [plan, known, multipliers].
             terminal = 2 * final[:, size:][:, preview].T @ value @ final[:, size:] / energy
@@ -131,8 +131,10 @@ class Planner:
     def reset(self) -> None:
         """Forget the last plan."""
         self.qp.reset()
-        for part in filter(None, (self._conversion, self._linearisation)):
-            part.reset()
+        if self._conversion:
+            self._conversion.reset()
+        if self._linearisation:
+            self._linearisation.reset()
 
     def arrays(self) -> dict[str, np.ndarray]:
         """Return the constants of a step."""

@@ -66,12 +66,12 @@ def plot_power_against_load(
     for title, each in points.items():
         ax.plot(each["load"], each["power"] / unit, "o-", label=literal(title))
         for label, (x, y) in each.iterrows():
-            placed = {"xytext": (4, -10), "textcoords": "offset points", "fontsize": "small"}
+            placed: dict = {"xytext": (4, -10), "textcoords": "offset points", "size": "small"}
             ax.annotate(literal(str(label)), (x, y / unit), **placed)
     if ax.get_xlim()[1] >= 1e3:
         ax.xaxis.set_major_formatter(EngFormatter())
     ax.set(xlabel=load, ylabel=f"{power} [{name}]")
-    ax.margins(0.15)
+    ax.margins(0.2)
     ax.grid(alpha=0.3)
     legend_above(ax)
     return figure

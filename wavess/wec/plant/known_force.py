@@ -36,7 +36,8 @@ class KnownForce:
 
     def reset(self) -> None:
         """Start from rest in still water."""
-        self._motion, self._water = np.zeros(2 * self.forces.dofs), np.zeros(len(self.forces.terms))
+        self._motion: Array = np.zeros(2 * self.forces.dofs)
+        self._water: Array = np.zeros(len(self.forces.terms))
         self._peak = np.zeros(len(self.forces.terms))
         if self.water:
             self.water.reset()

@@ -54,8 +54,8 @@ class Linkage:
         arm = np.linalg.norm(np.subtract(self.attachment, self.hinge))
         if abs(sine) <= 2 * _DEAD_CENTRE * arm * np.sqrt(abs(mean + cosine)):
             raise ValueError(
-                f"a PTO from {self.anchor} to {self.attachment} has no lever about the hinge at "
-                f"{self.hinge}. Check the points and the axis."
+                f"a PTO from {self.anchor!r} to {self.attachment!r} has no lever about the hinge "
+                f"at {self.hinge!r}. Check the points and the axis."
             )
 
     @cached_property

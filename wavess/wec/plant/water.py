@@ -56,7 +56,7 @@ class WaterEstimator:
 
     def reset(self) -> None:
         """Take the water to have been still."""
-        self._past = np.zeros(self.on_past.shape[1])
+        self._past: Array = np.zeros(self.on_past.shape[1])
 
     def step(self, preview: Array) -> Array:
         """Return the water, flat term by term, given f_exc flat by degree of freedom."""

@@ -54,7 +54,7 @@ class TruePlant:
         self._is_smooth = own is None and all(
             each is None for each in (device.drag, device.end_stop)
         )
-        self._stroke = np.zeros((1, self.ptos))
+        self._stroke: Array = np.zeros((1, self.ptos))
         self.hides_actuator = own is not None and (
             not (is_linear and Dynamics.of(own).actuated) and _hides_actuator(own, wec.pto)
         )
@@ -96,7 +96,8 @@ class _Linear:
             waves = np.hstack(list(piece.E)) @ np.kron(within, np.eye(body.dofs)) @ f_exc
             state = piece.A @ state + waves + piece.B @ force
             motions.append(C @ state)
-        self._map, self._state = np.vstack([state, *motions]), np.zeros(len(A))
+        self._map = np.vstack([state, *motions])
+        self._state: Array = np.zeros(len(A))
 
     def advance(self, time: float, f_exc: Array, forces: Array) -> Array:
         self._state, motions = self.outcome(self._state, f_exc, forces)
@@ -167,7 +168,8 @@ class _Smooth(_Nonlinear):
         self._at_points, self._at_edges = (
             edges[1:].searchsorted(x[1:]) for x in (_POINTS, drive.edges)
         )
-        self._shares, self._force = drive.shares, np.zeros(parts.dofs)
+        self._shares = drive.shares
+        self._force: Array = np.zeros(parts.dofs)
 
     def advance(self, time: float, waves: Array, forces: Array) -> Array:
         dofs, held, mean = self._parts.dofs, forces[self._pieces], (self._shares @ forces)[:, None]

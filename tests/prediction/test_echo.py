@@ -52,6 +52,7 @@ def test_a_pair_finds_a_wall_and_predicts_before_it(reflection, way):
     assert (fit.locked, fit.incident, fit.doubts) == (True, way, ())
     assert fit.echo.end == pytest.approx(way * END, abs=0.03)
     assert fit.reflection == pytest.approx(reflection, abs=0.02)
+    assert fit.sea.spectra[-way].hs / fit.sea.spectra[way].hs == pytest.approx(reflection, abs=0.02)
     assert fit.sea.spectra[way].hs == pytest.approx(HS, rel=0.15)
     assert ws.nrmse(result.elevation[100:], records[2, 100:]) < 0.06
     assert 1 / 1.5 < check.ratio < 1.5
@@ -78,7 +79,8 @@ def test_two_wave_makers_stay_two_seas():
 def test_an_echo_beside_another_sea_is_only_its_own_share():
     fit = ws.fit_sea(tank(), standing_waves(PAIR, 0.5, END, opposing=0.4, duration=400))
     assert abs(fit.echo.coefficient(4.2)) == pytest.approx(0.5, abs=0.08)
-    assert fit.sea.regressive.hs / fit.sea.progressive.hs == pytest.approx(0.4, abs=0.08)
+    unlocked = fit.site[1]
+    assert unlocked.regressive.hs / unlocked.progressive.hs == pytest.approx(0.4, abs=0.08)
 
 
 def test_a_steady_regular_wave_shows_its_reflection_but_not_the_place():

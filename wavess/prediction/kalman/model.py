@@ -137,8 +137,9 @@ class KalmanModel(WaveModel):
         """Design the model for the targets `at` from a `fit` of `fit_sea`, kept as ``.fit``."""
         if not isinstance(fit, SeaFit):
             raise ValueError(f"fit must be the result of fit_sea, not {shown(fit)}.")
-        found = {name: getattr(fit, name) for name in _FITTED}
-        model = cls(fit.array, at=at, follow_to=fit.top_frequency, **found)
+        array, sea = fit.site
+        found = {name: getattr(fit, name) for name in _FITTED} | {"sea": sea}
+        model = cls(array, at=at, follow_to=fit.top_frequency, **found)
         model.fit = fit
         warn_if_behind_reflector(fit, model.targets)
         return model

@@ -12,6 +12,8 @@ from wavess.waves.response import Response
 from wavess.waves.seas.sea import Sea
 from wavess.waves.seas.spectra import Spectrum
 
+LEAST_SHARE = 1e-4  # no system is trusted to be absent
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Coefficients:
@@ -36,6 +38,16 @@ class FittedFlume(Flume):
 
     def _report_beyond(self, response: Response) -> None:
         """Refuse nothing: the place is an estimate, and a body's centre lies behind its face."""
+
+
+def less_echo(sea: Sea, flume: Flume, incident: int) -> Sea:
+    """Return `sea` without what its returning train holds of the echo from `flume`."""
+    if not sea.on_line or len(sea.spectra) < 2:
+        return sea
+    sent, returned = sea.spectra[incident], sea.spectra[-incident]
+    omega = returned.omega
+    rest = returned.density - np.abs(flume.coefficient(omega)) ** 2 * sent(omega)
+    return Sea(*[sent, Spectrum(omega, np.maximum(rest, LEAST_SHARE * sent(omega)))][::incident])
 
 
 def with_echo(sea: Sea, flume: Flume | None, incident: int) -> Sea:

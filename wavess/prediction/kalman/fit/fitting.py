@@ -14,13 +14,13 @@ from scipy import special
 from wavess._checks import shown, warn
 from wavess._types import Array
 from wavess.prediction.array import GaugeArray, check_array, check_noise, check_records
+from wavess.prediction.kalman.fit.echo import LEAST_SHARE
 from wavess.prediction.kalman.fit.expectation import gains_of, noise_of, propagation_of
 from wavess.prediction.kalman.fit.faults import GaugeFault, disagreeing_gauges, miscalibrated_gauges
 from wavess.prediction.kalman.fit.flumes import Explanation
 from wavess.prediction.kalman.fit.periodogram import Periodogram
 from wavess.prediction.kalman.fit.priors import NO_LOSS, Priors
 from wavess.prediction.kalman.fit.reflector import (
-    LEAST_SHARE,
     with_fitted_echo,
     without_standing_waves,
 )
@@ -120,8 +120,8 @@ def fit_sea(
     for fault in fit.faults:
         if not fault.corrected:
             levels[fault.gauge] = _IGNORED * fit.sea.hs / 4
-    if known is not None and len(known.systems) > 1 and wall is None:  # it has the echo already
-        fit = replace(fit, array=array)
+    if known is not None and len(known.systems) > 1 and wall is None:  # independent, as stated
+        fit = replace(fit, array=array, echo=None, locked=None)
     return replace(fit, sea=known or fit.sea, noise=levels)
 
 

@@ -9,7 +9,7 @@ from scipy import special
 
 from wavess._checks import warn
 from wavess._types import Array
-from wavess.prediction.kalman.fit.echo import Coefficients, FittedFlume
+from wavess.prediction.kalman.fit.echo import Coefficients, FittedFlume, less_echo
 from wavess.prediction.kalman.fit.expectation import propagation_of
 from wavess.prediction.kalman.fit.flumes import Explanation, rival
 from wavess.prediction.kalman.fit.likelihood import DECISIVE
@@ -21,11 +21,9 @@ from wavess.prediction.kalman.fit.stated import Stated
 from wavess.prediction.kalman.fit.whittle import Quantities
 from wavess.waves.flume import Flume
 from wavess.waves.response import DIRECTION_NAMES, Response
-from wavess.waves.seas.sea import Sea
 from wavess.waves.seas.spectra import Spectrum
 from wavess.waves.water import Water
 
-LEAST_SHARE = 1e-4  # no system is trusted to be absent
 _PLACED = 1 / 8  # wavelengths: the standard error within which a reflector's place counts as shown
 _FAINTEST = 0.05  # of the incident waves: whether less is locked, no record shows
 _AS_STATED = 0.05  # the rms difference of two reflection coefficients that agree
@@ -36,22 +34,22 @@ def with_fitted_echo(
 ) -> SeaFit:
     """Return a `fit` of two trains with the echo that they hold, and with any doubt about them.
 
-    The echo becomes the array's flume where its delay is known. Otherwise it stays a train of its
+    The echo is given only where its delay is known. Otherwise a model takes it for a train of its
     own, which costs a little accuracy, where a wrong delay would cost much.
     """
     stated, array = priors.stated, fit.array
-    if stated.flume is not None:
-        fit = replace(fit, array=array.with_(flume=stated.flume.with_(reflection=0.0)))
+    if array.flume is not None and array.flume.reflects:  # until the records bear it out
+        fit = replace(fit, array=array.with_(flume=array.flume.with_(reflection=0.0)))
     if "end" not in quantities:
         tested = flumes and flumes[0].timed and flumes[0].reflection > _FAINTEST
         fit = replace(fit, locked=False if tested else None)
     elif not flumes or _is_placed(flumes, priors):
         way, width = int(quantities["incident"](x)[0]), stated.flume and stated.flume.width
-        flume: Flume = _fitted_flume(quantities, fit.sea.spectrum.omega, x, array.water, width)
+        flume = _fitted_flume(quantities, fit.sea.spectrum.omega, x, array.water, width)
         if stated.flume is not None and _agree(stated.flume, flume, fit.sea.spectra[way]):
-            flume = stated.flume
-        sea = _less_echo(fit.sea, flume, way)
-        fit = replace(fit, array=array.with_(flume=flume), sea=sea, locked=True)
+            fit = replace(fit, array=array, sea=less_echo(fit.sea, stated.flume, way), locked=True)
+        else:
+            fit = replace(fit, echo=flume, locked=True)
     if not flumes:
         return fit
     fit = replace(fit, direction=flumes[0].incident)
@@ -138,11 +136,3 @@ def _fitted_flume(
     moved = max((way * (x - end)).max(), 0)
     phase = reflector_phase(values) + 2 * water.wave_number(omega) * moved
     return FittedFlume(width, end + way * moved, Coefficients(omega, size.clip(0, 1), phase))
-
-
-def _less_echo(sea: Sea, flume: Flume, incident: int) -> Sea:
-    """Return the two trains of `sea`, the returning one without the echo from `flume`."""
-    sent, returned = sea.spectra[incident], sea.spectra[-incident]
-    omega = returned.omega
-    rest = returned.density - np.abs(flume.coefficient(omega)) ** 2 * sent(omega)
-    return Sea(*[sent, Spectrum(omega, np.maximum(rest, LEAST_SHARE * sent(omega)))][::incident])

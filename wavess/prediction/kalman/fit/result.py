@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from wavess._figures import Panels
 from wavess._types import Array
 from wavess.prediction.array import GaugeArray
-from wavess.prediction.kalman.fit.echo import FittedFlume, with_echo
+from wavess.prediction.kalman.fit.echo import FittedFlume, less_echo, with_echo
 from wavess.prediction.kalman.fit.faults import GaugeFault
 from wavess.prediction.kalman.fit.plots import plot_fit
 from wavess.waves.places import distances
@@ -32,12 +32,11 @@ class SeaFit:
     Attributes
     ----------
     array : GaugeArray
-        With the `echo` as its flume, if there is one.
     names : tuple of str
         The gauges' names.
     sea : Sea
-        While the waves run. It is ``on_line`` for a flume, and has spread systems otherwise. An
-        echo from the array's flume is no part of it: `waves` has that as well.
+        While the waves run. It is ``on_line`` for a flume, and has spread systems otherwise. It
+        holds a fitted `echo` as its returning train, but not that from the array's own `Flume`.
     noise : ndarray
         Each gauge's, per sample, in m. It is never put over 60 dB below waves that lose coherence,
         or 50 dB below an open sea. A gauge that is left out has a huge one.
@@ -55,6 +54,9 @@ class SeaFit:
     locked : bool or None
         True if the returning waves are an echo from a known place, and False if independent waves
         fit better. None where the records cannot tell, as those of a steady regular wave.
+    echo : Flume or None
+        The reflector that the records show: its ``end``, and its ``coefficient(omega)``. None if
+        the array's own flume agrees with them.
     doubts : tuple of str
         Any other explanation that fits about as well, and any statement that does not fit.
     direction : int or None
@@ -71,6 +73,7 @@ class SeaFit:
     guessed: bool = False
     faults: tuple[GaugeFault, ...] = ()
     locked: bool | None = None
+    echo: FittedFlume | None = None
     doubts: tuple[str, ...] = ()
     direction: int | None = None
 
@@ -78,9 +81,11 @@ class SeaFit:
         return f"<SeaFit: {self.waves} at {len(self.array)} gauges>"
 
     @property
-    def echo(self) -> FittedFlume | None:
-        """The reflector that the records show: its ``end``, and its ``coefficient(omega)``."""
-        return self.array.flume if isinstance(self.array.flume, FittedFlume) else None
+    def site(self) -> tuple[GaugeArray, Sea]:
+        """The array and the sea to design for: the `echo` as its flume, and the sea without it."""
+        if self.echo is None:
+            return self.array, self.sea
+        return self.array.with_(flume=self.echo), less_echo(self.sea, self.echo, self.incident)
 
     @property
     def incident(self) -> int:
@@ -93,8 +98,9 @@ class SeaFit:
 
     @property
     def waves(self) -> Sea:
-        """All the waves each way: the `sea`, and its echo."""
-        return with_echo(self.sea, self.array.flume, self.incident)
+        """All the waves each way: the `sea`, with the echo from a stated flume too."""
+        array, sea = self.site
+        return with_echo(sea, array.flume, self.incident)
 
     @property
     def reflection(self) -> float | None:
@@ -133,7 +139,7 @@ class SeaFit:
     def parameters(self) -> dict[str, Any]:
         """The main values in plain numbers; the spectra are in `sea`."""
         propagation, water = self.propagation, self.array.water
-        peak = 2 * math.pi / self.sea.tp
+        peak, flume = 2 * math.pi / self.sea.tp, self.echo or self.array.flume
         wavelength = 2 * math.pi / float(water.wave_number(peak))
         return {
             "open_sea": not self.sea.on_line,
@@ -151,7 +157,7 @@ class SeaFit:
             "incident": DIRECTION_NAMES[self.incident] if self.sea.on_line else None,
             "reflection": self.reflection,
             "locked": self.locked,
-            "reflector": self.array.flume.end if self.locked and self.array.flume else None,
+            "reflector": flume.end if self.locked and flume else None,
             "current": np.asarray(propagation.current).tolist(),
             "speed": propagation.speed,
             "bound_above": propagation.bound_above,

@@ -119,6 +119,16 @@ def test_a_stated_flume_is_kept_unless_the_records_contradict_it(wall):
         assert fit.reflection == pytest.approx(0.85, abs=0.03)
 
 
+@slow
+def test_a_late_gauge_is_still_named_before_a_wall():
+    x = [5.9, 6.6, 6.95, 7.3]
+    records = standing_waves(x, 0.85, END, duration=100)
+    records[1] = np.roll(records[1], 5)
+    with pytest.warns(ws.WavessWarning, match="gauge 1 .* too late"):
+        fit = ws.fit_sea(tank(x), records)
+    assert fit.echo.end == pytest.approx(END, abs=0.03)
+
+
 def test_one_gauge_in_a_stated_flume_finds_the_incident_waves():
     records = standing_waves([END], 0.85, END)  # at the wall they are 1.85 times as high
     fit = ws.fit_sea(tank([END], ws.Flume(0.6, END, 0.85)), records)

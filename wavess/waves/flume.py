@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wavess._checks import number, positive, shown
-from wavess._types import ComplexArray
+from wavess._types import Array, ComplexArray
 from wavess.waves.response import PROGRESSIVE, REGRESSIVE, Echo, Gain, Response
 from wavess.waves.water import Water
 
@@ -80,7 +80,7 @@ class Flume:
         """Return R at the frequencies `omega`, in rad/s."""
         return Response(0.0, name="reflection", progressive=self.reflection).phasor(omega, 0.0)
 
-    def incident(self, x: ArrayLike) -> int:
+    def incident(self, x: Array | float) -> int:
         """Return the direction of the waves that run from the places `x` to the end: +1 or -1."""
         past = self.end is not None and np.size(x) and np.mean(x) > self.end
         return REGRESSIVE if past else PROGRESSIVE

@@ -7,7 +7,7 @@ numbers there and back, and p and p' the two waves' shares, the matrices gain T 
     T_ij = sqrt(locked p p') exp(i (k u_i + k' u_j - phase)) * coherence over u_i + u_j
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -56,7 +56,8 @@ class Locking:
 
     def slope(self, kind: str, variance: Array, offset: Array | float = 0.0) -> ComplexArray:
         """Return the slope of the log of `term` along one kind of value."""
-        at, slope = self._values, np.zeros(())
+        at = self._values
+        slope: Any = 0
         if kind == "end":
             slowness = sum(1 / each for each in self._group)
             blur = 1j * np.reshape(offset, (-1, 1, 1)) - variance[:, None, None] * self._delay
@@ -78,7 +79,7 @@ class Locking:
         elif kind == "current":
             there, back = (turn / c for turn, c in zip(self._turns, self._group, strict=True))
             slope = 1j * self._way * (back - there)
-        return slope + 0j
+        return np.asarray(slope, complex)
 
 
 def reflector_phase(values: Values) -> Array:

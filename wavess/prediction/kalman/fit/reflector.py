@@ -44,7 +44,7 @@ def with_fitted_echo(
         tested = flumes and flumes[0].timed and flumes[0].reflection > _FAINTEST
         fit = replace(fit, locked=False if tested else None)
     elif not flumes or _is_placed(flumes, priors):
-        way, width = int(quantities["incident"](x)[0]), stated.flume and stated.flume.width
+        way, width = int(quantities["incident"](x)[0]), (stated.flume or Flume()).width
         flume = _fitted_flume(quantities, fit.sea.spectrum.omega, x, array.water, width)
         if stated.flume is not None and _agree(stated.flume, flume, fit.sea.spectra[way]):
             fit = replace(fit, array=array, sea=less_echo(fit.sea, stated.flume, way), locked=True)

@@ -58,6 +58,15 @@ def test_a_pair_finds_a_wall_and_predicts_before_it(reflection, way):
     assert 1 / 1.5 < check.ratio < 1.5
 
 
+def test_a_fitted_echo_stays_in_the_sea_that_a_user_passes_on(wall):
+    model = ws.KalmanModel.from_records(tank(), wall[:2], at=TARGET)
+    assert (model.array.flume, model.fit.array.flume, model.targets[0].echo) == (None, None, None)
+    assert model.sea.regressive.hs / model.sea.progressive.hs == pytest.approx(0.85, abs=0.02)
+    assert model.parameters["echo"]["end"] == pytest.approx(END, abs=0.03)
+    at_the_wall = model.retarget(END).target_std()[0]
+    assert at_the_wall == pytest.approx(1.85 * model.sea.progressive.hs / 4, rel=0.03)
+
+
 @slow
 def test_a_beach_is_found_by_frequency():
     found = ws.measure_reflection(tank(), standing_waves(PAIR, beach, 10.0))

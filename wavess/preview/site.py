@@ -10,6 +10,7 @@ import numpy as np
 from wavess._checks import shown, warn
 from wavess._types import Array
 from wavess.prediction.array import GaugeArray
+from wavess.prediction.kalman.fit.echo import with_echo_locked
 from wavess.prediction.kalman.model import KalmanModel
 from wavess.waves.flume import Flume
 from wavess.waves.places import Place
@@ -80,7 +81,12 @@ def with_device(wec: Wec, site: Site, at: Place, device_waves: DeviceWaves) -> M
 def site_of(model: KalmanModel) -> Site:
     """Return what a model was designed for, with the noise of gauges that read true."""
     levels = model.noise / np.abs(model.gains)
-    return Site(model.array, model.sea, levels, model.propagation, model.follow_to)
+    return Site(
+        *with_echo_locked(model.array, model.sea, model.echo),
+        levels,
+        model.propagation,
+        model.follow_to,
+    )
 
 
 def without_fitted_echo(model: KalmanModel, flume: Flume | None, x: float) -> Site:
@@ -88,8 +94,8 @@ def without_fitted_echo(model: KalmanModel, flume: Flume | None, x: float) -> Si
 
     Gauges that all stand up-wave of a body across the flume see no wave from behind it.
     """
-    site, found = site_of(model), _fitted_echo(model)
-    flume = flume or model.array.flume
+    site, found = site_of(model), model.echo
+    flume = flume or site.array.flume
     if found is not None and flume is not None and (flume is found or flume.end is None):
         # A reflector far behind the device is the flume's own end.
         flume = (found if _behind(x, model) > _CLEAR_OF_IT else Flume()).with_(width=flume.width)
@@ -122,20 +128,16 @@ def has_strong_echo(model: object, x: float) -> bool:
     if not isinstance(model, KalmanModel) or model.fit is None or not (way := _way_to(x, model)):
         return False
     # The echo of an end that the user stated is accounted for.
-    spectra = (model.sea if model.fit.echo is None else model.fit.waves).spectra
+    spectra = model.sea.spectra
     return -way in spectra and spectra[-way].hs > _STRONG_ECHO * spectra[way].hs
-
-
-def _fitted_echo(model: KalmanModel) -> Flume | None:
-    return None if model.fit is None else model.fit.echo
 
 
 def _behind(x: float, model: KalmanModel) -> float:
     """Return how many wavelengths behind `x` the fitted reflector lies; inf if there is none."""
-    if (found := _fitted_echo(model)) is None or found.end is None:
+    if (found := model.echo) is None or found.end is None:
         return np.inf
     k = model.array.water.wave_number(model.sea.median_frequency)
-    return float(model.array.incident * (found.end - x) * k / (2 * np.pi))
+    return float(found.incident(model.array.places[:, 0]) * (found.end - x) * k / (2 * np.pi))
 
 
 def _way_to(x: float, model: KalmanModel) -> int | None:

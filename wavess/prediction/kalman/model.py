@@ -22,6 +22,7 @@ from wavess.prediction.diagnostics import (
     warn_of_gaps,
     warn_unless_as_designed,
 )
+from wavess.prediction.kalman.fit.echo import with_echo_locked
 from wavess.prediction.kalman.fit.fitting import fit_sea
 from wavess.prediction.kalman.fit.reflector import warn_if_behind_reflector
 from wavess.prediction.kalman.fit.result import SeaFit
@@ -33,12 +34,13 @@ from wavess.prediction.kalman.start import Opening
 from wavess.prediction.model import Compressed, Targets, WaveModel, as_targets
 from wavess.prediction.probes import AT_TARGET, Estimate, Part, Probe
 from wavess.prediction.result import Prediction
+from wavess.waves.flume import Flume, check_flume
 from wavess.waves.places import Place, along, distances
 from wavess.waves.propagation import LINEAR, Propagation
 from wavess.waves.response import Response, unfolded_places
 from wavess.waves.seas.sea import Sea, SeaLike, as_sea
 
-_FITTED = ("sea", "noise", "propagation", "gains")
+_FITTED = ("sea", "noise", "propagation", "gains", "echo")
 _NO_PREDICTOR = (
     "a KalmanModel has no separate predictor: one state both splits the waves and forecasts them."
 )
@@ -78,6 +80,9 @@ class KalmanModel(WaveModel):
         Waves up to this frequency, in rad/s, are followed from place to place; shorter ones count
         as error. The default is near ``sea.limits[1]``, which in a long-crested sea with its whole
         tail leaves about 5 % of the rms. The states grow with its square.
+    echo : Flume, optional
+        A reflector whose echo the sea's returning train holds, as `fit_sea` finds it. That part is
+        then locked to the incident waves. To state a flume, give it to the array instead.
 
     See Also
     --------
@@ -109,6 +114,7 @@ class KalmanModel(WaveModel):
         propagation: Propagation | None = None,
         gains: ArrayLike | None = None,
         follow_to: float | None = None,
+        echo: Flume | None = None,
     ) -> None:
         super().__init__(array, at)
         self.sea = as_sea(sea, "sea, which KalmanModel.from_records can estimate,")
@@ -127,19 +133,20 @@ class KalmanModel(WaveModel):
                 f"not {shown(gains)}."
             )
         self.follow_to = None if follow_to is None else positive("follow_to", follow_to)
+        self.echo = check_flume(echo)
+        self._site = with_echo_locked(array, self.sea, echo)
         self._filter = self._design()
         shares = self._filter.error_std(self.probes()) / np.maximum(self.target_std(), 1e-300)
         for target, share in zip(self.targets, shares, strict=True):
-            warn_if_unpredictable(array, self.sea, target, share)
+            warn_if_unpredictable(*self._site, target, share)
 
     @classmethod
     def from_fit(cls, fit: SeaFit, *, at: Targets) -> Self:
         """Design the model for the targets `at` from a `fit` of `fit_sea`, kept as ``.fit``."""
         if not isinstance(fit, SeaFit):
             raise ValueError(f"fit must be the result of fit_sea, not {shown(fit)}.")
-        array, sea = fit.site
-        found = {name: getattr(fit, name) for name in _FITTED} | {"sea": sea}
-        model = cls(array, at=at, follow_to=fit.top_frequency, **found)
+        found = {name: getattr(fit, name) for name in _FITTED}
+        model = cls(fit.array, at=at, follow_to=fit.top_frequency, **found)
         model.fit = fit
         warn_if_behind_reflector(fit, model.targets)
         return model
@@ -179,12 +186,14 @@ class KalmanModel(WaveModel):
     @property
     def parameters(self) -> dict[str, Any]:
         """The design in plain numbers and text, to store beside a block with `save_block`."""
+        echo = {} if self.echo is None else {"echo": self.echo.parameters(math.pi / self.array.dt)}
         return super().parameters | {
             "sea": self.sea.parameters,
             "noise": self.noise.tolist(),
             "propagation": self.propagation.parameters,
             "follow_to": self.follow_to,
             "gains": self.gains.tolist(),
+            **echo,
         }
 
     @property
@@ -232,7 +241,7 @@ class KalmanModel(WaveModel):
         horizon, start
             As for `run`.
         """
-        opening = Opening.of(start, self.array, self.sea, self.noise, self.gains)
+        opening = Opening.of(start, *self._site, self.noise, self.gains)
         probes, labels = self.probes(horizon), self.output_labels(horizon)
         return KalmanForecaster(
             self._filter,
@@ -295,10 +304,6 @@ class KalmanModel(WaveModel):
             raise ValueError(f"{_NO_PREDICTOR} Reduce block='combined' or 'decomposer'.")
         return Compressed.exact(self.realise(probes))
 
-    @property
-    def _sensors(self) -> list[Response]:
-        return [s.scaled(g) for s, g in zip(self.array.sensors, self.gains, strict=True)]
-
     def _responses(self) -> dict[Part, Response]:
         responses = super()._responses()
         for i, system in enumerate(() if self.sea.on_line else self.sea.systems):
@@ -308,13 +313,14 @@ class KalmanModel(WaveModel):
 
     def _design(self, delay: float = 0.0) -> SeaFilter:
         """Return the filter for the components as they were `delay` seconds ago."""
-        labels = self.array.labels
+        (array, sea), labels = self._site, self.array.labels
+        sensors = (each.scaled(gain) for each, gain in zip(array.sensors, self.gains, strict=True))
         process = sea_process(
-            self.sea,
-            dict(zip(labels, self._sensors, strict=True)),
+            sea,
+            dict(zip(labels, sensors, strict=True)),
             {
                 part: Signal(
-                    response,
+                    array.with_echo(response),
                     system=part.row if part.component == "systems" else None,
                     forecast=part.component in AT_TARGET,
                 )
@@ -331,7 +337,7 @@ class KalmanModel(WaveModel):
 
     def _estimate(self, records: Array, probes: list[Probe], lag: int, start: str) -> Estimate:
         VALUES.check(2 * len(probes) * (records.shape[1] + lag), "the result", "Split the records.")
-        opening, delay = Opening.of(start, self.array, self.sea, self.noise, self.gains), lag
+        opening, delay = Opening.of(start, *self._site, self.noise, self.gains), lag
         if lag > max(_DELAYED_PERIODS * opening.samples, 8 * segment_length(len(records))):
             delay = min(self._unshown_steps(), lag // 2)
         SMOOTHING_STATES.check(
@@ -368,8 +374,9 @@ class KalmanModel(WaveModel):
         """
         if self.propagation == LINEAR and self.sea.on_line:
             return 0
-        omega = self.sea.median_frequency
-        width = distances(unfolded_places([*self.array.sensors, *self.targets])).max()
+        omega, (array, _) = self.sea.median_frequency, self._site
+        signals = [*array.sensors, *map(array.with_echo, self.targets)]
+        width = distances(unfolded_places(signals)).max()
         return round((self.array.water.travel_time(width, 1.3 * omega) + 4 / omega) / self.array.dt)
 
     def _simulate(self, records: Array, probes: list[Probe]) -> Array:

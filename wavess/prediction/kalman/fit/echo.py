@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wavess._types import Array, ComplexArray
+from wavess.prediction.array import GaugeArray
 from wavess.waves.flume import Flume
 from wavess.waves.response import Response
 from wavess.waves.seas.sea import Sea
@@ -38,6 +39,14 @@ class FittedFlume(Flume):
 
     def _report_beyond(self, response: Response) -> None:
         """Refuse nothing: the place is an estimate, and a body's centre lies behind its face."""
+
+
+def with_echo_locked(array: GaugeArray, sea: Sea, echo: Flume | None) -> tuple[GaugeArray, Sea]:
+    """Return the same waves with the `echo` as the array's flume, and the sea without it."""
+    if echo is None:
+        return array, sea
+    locked = array.with_(flume=echo)
+    return locked, less_echo(sea, echo, locked.incident)
 
 
 def less_echo(sea: Sea, flume: Flume, incident: int) -> Sea:

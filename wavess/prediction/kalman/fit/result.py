@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from wavess._figures import Panels
 from wavess._types import Array
 from wavess.prediction.array import GaugeArray
-from wavess.prediction.kalman.fit.echo import FittedFlume, less_echo, with_echo
+from wavess.prediction.kalman.fit.echo import FittedFlume, with_echo, with_echo_locked
 from wavess.prediction.kalman.fit.faults import GaugeFault
 from wavess.prediction.kalman.fit.plots import plot_fit
 from wavess.waves.places import distances
@@ -83,9 +83,7 @@ class SeaFit:
     @property
     def site(self) -> tuple[GaugeArray, Sea]:
         """The array and the sea to design for: the `echo` as its flume, and the sea without it."""
-        if self.echo is None:
-            return self.array, self.sea
-        return self.array.with_(flume=self.echo), less_echo(self.sea, self.echo, self.incident)
+        return with_echo_locked(self.array, self.sea, self.echo)
 
     @property
     def incident(self) -> int:

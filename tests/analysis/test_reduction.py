@@ -193,7 +193,7 @@ class TestModels:
     @pytest.mark.parametrize("window", ["cosine", "rectangular"])
     def test_the_compression_is_within_its_own_bound_at_every_resonance(self, window):
         model = ws.ConvolutionModel(gauges(0, 6, dt=0.3), at=[2.5, 6], window=window)
-        small = model.compress(model.probes(2), decomposed=False)
+        small = model.compress(model.readouts(2), decomposed=False)
         angles = Timebase(1.0).grid(np.linalg.eigvals(small.parts.A), (0, np.pi), 500)
         errors = small.response(angles) - frequency_response(small.parts, angles)
         assert np.linalg.norm(errors, 2, axis=(0, 1)).max() <= small.error < 0.1

@@ -34,7 +34,7 @@ def test_a_sum_adds_the_signals_of_one_label_and_keeps_the_others():
     second = Process.of(Matrices(0 * one, one, one, 2 * one), ["y"]) + Process.white({"y": 4.0})
     total = first + second
     rows = total.rows(["y", "z", "absent"])
-    variances = np.diag(rows @ total.covariance(allowance=True) @ rows.T)
+    variances = np.diag(rows @ total.covariance(fictitious=True) @ rows.T)
     np.testing.assert_allclose(variances, [1 / 0.64 + 5, 4 / 0.64, 0])
     assert total.noise == {"y": 5.0}
 

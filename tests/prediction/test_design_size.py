@@ -6,7 +6,7 @@ import pytest
 import wavess as ws
 from wavess.prediction.kalman.realisation.sea_process import sea_process
 from wavess.prediction.kalman.sea_filter import SeaFilter
-from wavess.prediction.probes import Probe
+from wavess.prediction.readouts import Readout
 
 from truths.wiener import block_errors, joint_spectra, least_errors, wiener_errors
 
@@ -64,7 +64,7 @@ def test_a_coarse_design_is_smaller_and_nearly_as_good():
     )
     assert len(coarse.process.A) < 0.7 * len(fine.process.A)
     best, _ = wiener_errors(array, (0, 0), [(SWELL, 0, 25)], 0.01, [0])
-    error = SeaFilter(coarse, array.labels).error_std([Probe("target")])
+    error = SeaFilter(coarse, array.labels).error_std([Readout("target")])
     assert error == pytest.approx(best, rel=0.1)
 
 

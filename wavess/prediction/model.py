@@ -19,7 +19,7 @@ from wavess.lti.frequency import frequency_response
 from wavess.lti.running.multirate import Multirate
 from wavess.prediction.array import GaugeArray, check_array, check_records, check_water_of
 from wavess.prediction.components import Components
-from wavess.prediction.probes import AT_GAUGE, AT_TARGET, WAVE_LABELS, Estimate, Part, Probe
+from wavess.prediction.readouts import AT_GAUGE, AT_TARGET, WAVE_LABELS, Estimate, Part, Readout
 from wavess.prediction.result import Prediction
 from wavess.waves.places import Place, Point
 from wavess.waves.response import PROGRESSIVE, Response, as_response
@@ -68,7 +68,7 @@ class Compressed(NamedTuple):
 class WaveModel(ABC):
     """A causal linear map from gauge records to the waves at one or more targets.
 
-    Code that serves any model asks it for a list of probes (`probes`, `wave_probes`), and has
+    Code that serves any model asks it for a list of readouts (`readouts`, `wave_readouts`), and has
     those realised (`realise`), prepared for reduction (`compress`) or run (`apply`).
 
     Attributes
@@ -126,8 +126,8 @@ class WaveModel(ABC):
 
         The waves are ``progressive`` and ``regressive``, or in the plane ``system[i]``.
         """
-        probes = self.wave_probes()
-        return self._block(self.realise(list(probes.values())), list(probes), "decomposer")
+        readouts = self.wave_readouts()
+        return self._block(self.realise(list(readouts.values())), list(readouts), "decomposer")
 
     def combined(self, horizon: int = 0) -> control.StateSpace:
         """Return the block from ``gauge[i]`` to each target, now and ahead.
@@ -138,7 +138,7 @@ class WaveModel(ABC):
             Steps to look ahead. Each target gives ``horizon + 1`` outputs in a row, all from one
             state vector: ``elevation[h]``, or ``elevation_0[h]``, ... for several targets.
         """
-        parts = self.realise(self.probes(self.check_horizon(horizon)))
+        parts = self.realise(self.readouts(self.check_horizon(horizon)))
         return self._block(parts, self.output_labels(horizon), "combined")
 
     def forecast(self, records: ArrayLike, horizon: int = 0) -> Array:
@@ -151,15 +151,15 @@ class WaveModel(ABC):
         horizon : int
             Steps to look ahead: column k holds the forecasts made at sample k.
         """
-        values, probes = self.complete(records), self.probes(self.check_horizon(horizon))
-        VALUES.check(len(probes) * values.shape[1], "the forecast", "Shorten horizon or records.")
-        return self._simulate(values, probes)
+        values, readouts = self.complete(records), self.readouts(self.check_horizon(horizon))
+        VALUES.check(len(readouts) * values.shape[1], "the forecast", "Shorten horizon or records.")
+        return self._simulate(values, readouts)
 
     def prediction_matrices(self, horizon: int) -> PredictionMatrices:
         """Return the forecast over `horizon` steps as plain matrices, for your own MPC."""
-        probes = self.probes(self.check_horizon(horizon))
-        A, B, C, D = self.realise(probes)
-        return PredictionMatrices(C, D, A, B, self._error_covariance(probes))
+        readouts = self.readouts(self.check_horizon(horizon))
+        A, B, C, D = self.realise(readouts)
+        return PredictionMatrices(C, D, A, B, self._error_covariance(readouts))
 
     def output_labels(self, horizon: int = 0) -> list[str]:
         """Return the output names of `combined` for this `horizon`."""
@@ -179,22 +179,30 @@ class WaveModel(ABC):
         """Return a valid `horizon`, with a warning if the model cannot see that far."""
         return check_horizon(horizon)
 
-    def probes(self, horizon: int = 0) -> list[Probe]:
+    def readouts(self, horizon: int = 0) -> list[Readout]:
         """Return the outputs of ``combined(horizon)``, for this `horizon`."""
         steps, targets = range(check_horizon(horizon) + 1), range(len(self.targets))
-        return [Probe(Part("elevation", i), step) for i in targets for step in steps]
+        return [Readout(Part("elevation", i), step) for i in targets for step in steps]
 
-    def wave_probes(self) -> dict[str, Probe]:
+    def wave_readouts(self) -> dict[str, Readout]:
         """Return the outputs of `decomposer`, by label."""
-        return {name: Probe(Part(name)) for name in WAVE_LABELS}
+        return {name: Readout(Part(name)) for name in WAVE_LABELS}
+
+    def probes(self, horizon: int = 0) -> list[Readout]:
+        """Return `readouts` for this `horizon`, by its other name."""
+        return self.readouts(horizon)
+
+    def wave_probes(self) -> dict[str, Readout]:
+        """Return `wave_readouts`, by its other name."""
+        return self.wave_readouts()
 
     @abstractmethod
-    def realise(self, probes: list[Probe]) -> Matrices:
-        """Return the dense system from the gauges to `probes`."""
+    def realise(self, readouts: list[Readout]) -> Matrices:
+        """Return the dense system from the gauges to `readouts`."""
 
     @abstractmethod
-    def compress(self, probes: list[Probe], *, decomposed: bool = False) -> Compressed:
-        """Return the system to `probes`, ready to reduce; if `decomposed`, from the two waves."""
+    def compress(self, readouts: list[Readout], *, decomposed: bool = False) -> Compressed:
+        """Return the system to `readouts`, ready to reduce; if `decomposed`, from the two waves."""
 
     def apply(
         self,
@@ -217,17 +225,17 @@ class WaveModel(ABC):
         parts, count = list(self._responses()), records.shape[1]
         VALUES.check(len(parts) * count, "the result", "Split the records.")
         rates = [Multirate(factor, horizon * (part.component in AT_TARGET)) for part in parts]
-        probes = [
-            Probe(p, step) for p, rate in zip(parts, rates, strict=True) for step in rate.steps
+        readouts = [
+            Readout(p, step) for p, rate in zip(parts, rates, strict=True) for step in rate.steps
         ]
         coarse = records if factor == 1 else rates[0].down(records)
-        rows, errors, surprise = self._estimate(coarse, probes, lag // factor, start)
+        rows, errors, surprise = self._estimate(coarse, readouts, lag // factor, start)
         dt = self.array.dt / factor
         self._warn_of_records(records, dt, surprise)
         components = self._components(parts, _at_full_rate(rates, rows, count))
         bars = None
         if errors is not None:
-            priors = self._prior_std([Probe(part) for part in parts])
+            priors = self._prior_std([Readout(part) for part in parts])
             bars = self._components(parts, _at_full_rate(rates, errors, count, priors))
         return Prediction.of(self, records, components, bars, horizon=horizon - lag, dt=dt)
 
@@ -243,21 +251,21 @@ class WaveModel(ABC):
         return values
 
     @abstractmethod
-    def _simulate(self, records: Array, probes: list[Probe]) -> Array:
+    def _simulate(self, records: Array, readouts: list[Readout]) -> Array:
         """Return the fixed system's response from rest."""
 
     @abstractmethod
     def _warn_of_records(self, records: Array, dt: float, surprise: float) -> None:
         """Warn of whatever in the records the model handles badly."""
 
-    def _estimate(self, records: Array, probes: list[Probe], lag: int, start: str) -> Estimate:
+    def _estimate(self, records: Array, readouts: list[Readout], lag: int, start: str) -> Estimate:
         """Return the model's best estimates, and their expected errors if it knows them."""
-        return Estimate(self._simulate(records, probes))
+        return Estimate(self._simulate(records, readouts))
 
-    def _prior_std(self, probes: list[Probe]) -> Array | None:
+    def _prior_std(self, readouts: list[Readout]) -> Array | None:
         return None
 
-    def _error_covariance(self, probes: list[Probe]) -> Array | None:
+    def _error_covariance(self, readouts: list[Readout]) -> Array | None:
         return None
 
     def _placed(self, response: Response) -> Response:

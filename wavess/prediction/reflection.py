@@ -17,7 +17,7 @@ from wavess.prediction.blindness import NEARLY_BLIND, resolving_power
 from wavess.prediction.components import Estimates
 from wavess.prediction.kalman.fit.result import SeaFit
 from wavess.prediction.plots import plot_reflection
-from wavess.prediction.probes import WAVE_LABELS
+from wavess.prediction.readouts import WAVE_LABELS
 from wavess.waves.cross_spectra import transfer
 from wavess.waves.seas.spectra import Spectrum
 

@@ -15,7 +15,7 @@ from wavess.lti.reduction.result import Reduction
 from wavess.prediction.components import Components, Estimates, matching
 from wavess.prediction.components import nrmse as nrmse
 from wavess.prediction.plots import plot_prediction
-from wavess.prediction.probes import WAVE_LABELS
+from wavess.prediction.readouts import WAVE_LABELS
 from wavess.prediction.reflection import Reflection, analyse_reflection
 
 if TYPE_CHECKING:

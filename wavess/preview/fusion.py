@@ -21,7 +21,7 @@ from wavess.lti.blocks import Matrices, block, indexed, matrices
 from wavess.lti.filtering.process import Label, Process
 from wavess.prediction.kalman.realisation.sea_process import sea_process
 from wavess.prediction.kalman.sea_filter import SeaFilter
-from wavess.prediction.probes import Probe
+from wavess.prediction.readouts import Readout
 from wavess.preview.model_error import TypicalLevels, error_force, typical_levels
 from wavess.preview.signals import preview_labels
 from wavess.preview.site import Site, with_device
@@ -98,10 +98,10 @@ class Fusion:
     def block(self, horizon: int, *, state: bool) -> control.StateSpace:
         """Return the settled filter, with the plant's `state` after the forces if asked."""
         states = self._states if state else []
-        probes = [Probe(label, step) for label in self._forces for step in range(horizon + 1)]
-        probes += [Probe(label, 0) for label in states]
+        readouts = [Readout(label, step) for label in self._forces for step in range(horizon + 1)]
+        readouts += [Readout(label, 0) for label in states]
         return block(
-            self._filter.estimator(probes),
+            self._filter.estimator(readouts),
             self._dt,
             inputs=self._sensors + list(self._process.known),
             outputs=preview_labels(len(self._forces), horizon) + states,
@@ -110,8 +110,8 @@ class Fusion:
 
     def nrmse(self, horizon: int) -> Array:
         """Return each force's expected error over its rms, shape (forces, horizon + 1)."""
-        probes = [Probe(label, step) for label in self._forces for step in range(horizon + 1)]
-        errors = self._filter.error_std(probes).reshape(len(self._forces), -1)
+        readouts = [Readout(label, step) for label in self._forces for step in range(horizon + 1)]
+        errors = self._filter.error_std(readouts).reshape(len(self._forces), -1)
         return errors / self._typical.f_exc[:, None]
 
     def reduced(self, horizon: int, order: int, *, state: bool) -> control.StateSpace:
@@ -125,7 +125,7 @@ class Fusion:
         sizes = np.repeat(self._typical.f_exc, horizon + 1)
         if state:
             rows = loop.rows(self._states)
-            spread = np.sqrt(np.diag(rows @ loop.covariance(allowance=False) @ rows.T))
+            spread = np.sqrt(np.diag(rows @ loop.covariance(fictitious=False) @ rows.T))
             sizes = np.append(sizes, spread * np.sqrt(len(rows) / sizes.size) / _STATE_WEIGHT)
         scale = control.ss([], [], [], np.diag(1 / sizes), self._dt)
         full = self.block(horizon, state=state)
@@ -139,8 +139,8 @@ class Fusion:
         loop = _drive(self._process, f_pto, labels)
         leak, wander = _LEAK * self._typical.frequency * self._dt, np.asarray(loop.wander)
         tide = np.diag(_TIDE * wander * np.sqrt(2 * leak))[:, wander > 0]
-        allowance = np.hstack([loop.allowance_columns, tide])
-        return replace(loop, A=loop.A * (1 - leak), allowance=allowance, wander=None)
+        fictitious = np.hstack([loop.fictitious_columns, tide])
+        return replace(loop, A=loop.A * (1 - leak), fictitious=fictitious, wander=None)
 
 
 def radiation_of(own: OwnWaves, sea: Sea, dt: float) -> control.StateSpace:
@@ -217,6 +217,6 @@ def _drive(device: Process, source: Process, labels: Sequence[Label]) -> Process
         total,
         A=onward @ total.A,
         B=onward @ total.B,
-        allowance=onward @ total.allowance_columns,
+        fictitious=onward @ total.fictitious_columns,
         known=known,
     )

@@ -132,7 +132,7 @@ def _error_spectra(model: KalmanModel, horizon: int, blind: Array) -> tuple[Arra
     notches = np.add.outer(blind[:_LEADS], np.diff(omega[:2]) * [-0.3, -0.1, 0, 0.1, 0.3])
     omega = np.union1d(omega, notches[notches < omega[-1]])
     steps = np.unique(np.linspace(0, horizon, _LEADS).round().astype(int))
-    (now,) = model.probes()
+    (now,) = model.readouts()
     parts = model.realise([now._replace(ahead=step) for step in steps])
     filters = frequency_response(parts, omega * array.dt).transpose(2, 0, 1)
     advance = np.exp(1j * array.dt * np.outer(omega, steps))[..., None]

@@ -138,8 +138,8 @@ def _checked(omega: ArrayLike) -> Array:
 
 def _sampled(source: Source, omega: Array, horizon: int) -> _Sampled:
     if isinstance(source, ConvolutionModel):
-        probes = source.probes(source.check_horizon(horizon))
-        gains, states = source.response(probes, omega), source.states(probes)
+        readouts = source.readouts(source.check_horizon(horizon))
+        gains, states = source.response(readouts, omega), source.states(readouts)
         dt, labels = source.array.dt, (source.array.labels, source.output_labels(horizon))
         sampled = _Sampled(gains, dt, *labels, f"combined, {states} states")
     else:

@@ -18,7 +18,7 @@ from wavess.lti.timebase import Timebase
 from wavess.prediction.array import GaugeArray
 from wavess.prediction.kalman.model import KalmanModel
 from wavess.prediction.model import Compressed, WaveModel
-from wavess.prediction.probes import WAVE_LABELS
+from wavess.prediction.readouts import WAVE_LABELS
 from wavess.waves.cross_spectra import cross_spectra
 from wavess.waves.places import distances
 from wavess.waves.seas.sea import Sea, SeaLike, as_sea
@@ -144,12 +144,12 @@ def model_block(model: WaveModel, block: str, horizon: int) -> FullOrder:
     if block == "decomposer":
         if horizon:
             raise ValueError(f"the decomposer does not look ahead, but horizon is {horizon}.")
-        probes, outputs = list(model.wave_probes().values()), list(model.wave_probes())
+        readouts, outputs = list(model.wave_readouts().values()), list(model.wave_readouts())
     else:
-        probes, outputs = model.probes(horizon), model.output_labels(horizon)
+        readouts, outputs = model.readouts(horizon), model.output_labels(horizon)
     decomposed = block == "predictor"
     return FullOrder(
-        model.compress(probes, decomposed=decomposed),
+        model.compress(readouts, decomposed=decomposed),
         model.array.dt,
         list(WAVE_LABELS) if decomposed else model.array.labels,
         outputs,

@@ -38,7 +38,7 @@ class Process:
         Each known input's column of G.
     noise : mapping
         The standard deviation of the white noise on a signal.
-    allowance : ndarray, (states, inputs), optional
+    fictitious : ndarray, (states, inputs), optional
         More columns of B, for noise that is not expected but would do harm if it came unforeseen.
         A filter is designed for it, and leaves it out of the errors that it states.
     wander : ndarray, (states,), optional
@@ -50,7 +50,7 @@ class Process:
     outputs: Mapping[Label, Array]
     known: Mapping[str, Array] = field(default_factory=dict)
     noise: Mapping[Label, float] = field(default_factory=dict)
-    allowance: Array | None = None
+    fictitious: Array | None = None
     wander: Array | None = None
 
     @classmethod
@@ -87,7 +87,7 @@ class Process:
             joined([part.outputs for part in parts]),
             joined([part.known for part in parts]),
             {key: float(np.linalg.norm([p.noise.get(key, 0) for p in parts])) for key in noisy},
-            _diagonal([part.allowance_columns for part in parts]),
+            _diagonal([part.fictitious_columns for part in parts]),
             np.concatenate([np.zeros(len(p.A)) if p.wander is None else p.wander for p in parts]),
         )
 
@@ -95,13 +95,15 @@ class Process:
         return Process.sum([self, other])
 
     @property
-    def allowance_columns(self) -> Array:
-        """`allowance`, with no columns where there is none."""
-        return self.B[:, :0] if self.allowance is None else self.allowance
+    def fictitious_columns(self) -> Array:
+        """`fictitious`, with no columns where there is none."""
+        return self.B[:, :0] if self.fictitious is None else self.fictitious
 
-    def as_allowance(self) -> "Process":
-        """Return the same process, with all of its noise inputs turned into an allowance."""
-        return replace(self, B=self.B[:, :0], allowance=np.hstack([self.B, self.allowance_columns]))
+    def as_fictitious(self) -> "Process":
+        """Return the same process, with all of its noise fictitious."""
+        return replace(
+            self, B=self.B[:, :0], fictitious=np.hstack([self.B, self.fictitious_columns])
+        )
 
     def rows(self, labels: Sequence[Label]) -> Array:
         """Return the rows of these signals; one that the process lacks is zero."""
@@ -110,18 +112,18 @@ class Process:
         return np.reshape(rows, (len(labels), len(self.A)))
 
     def measured(self, sensors: Sequence[Label]) -> Measured:
-        """Return what a filter is designed on: these signals, with the allowance as real noise."""
+        """Return what a filter is designed on: these signals, with the fictitious noise as real."""
         noise = np.array([self.noise.get(label, 0.0) for label in sensors])
         return Measured(
-            self.A, np.hstack([self.B, self.allowance_columns]), self.rows(sensors), noise
+            self.A, np.hstack([self.B, self.fictitious_columns]), self.rows(sensors), noise
         )
 
-    def covariance(self, *, allowance: bool) -> Array:
+    def covariance(self, *, fictitious: bool) -> Array:
         """Return the state's covariance before anything is measured, with no known input."""
         wander = np.zeros(len(self.A)) if self.wander is None else self.wander
-        B = np.hstack([self.B, self.allowance_columns]) if allowance else self.B
+        B = np.hstack([self.B, self.fictitious_columns]) if fictitious else self.B
         settled = Stein(self.A * (wander == 0)).solve(B @ B.T)
-        return settled + np.diag(wander**2) * allowance
+        return settled + np.diag(wander**2) * fictitious
 
 
 def _diagonal(blocks: list[Array]) -> Array:

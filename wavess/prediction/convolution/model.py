@@ -26,7 +26,7 @@ from wavess.prediction.convolution.kernels import CAUSAL_DEPTHS
 from wavess.prediction.convolution.taps import design_kernels, entry, warn_if_non_causal
 from wavess.prediction.diagnostics import warn_of_short_waves
 from wavess.prediction.model import Compressed, Targets, WaveModel
-from wavess.prediction.probes import WAVE_LABELS, Probe
+from wavess.prediction.readouts import WAVE_LABELS, Readout
 from wavess.prediction.result import Prediction
 from wavess.waves.response import DIRECTION_NAMES, PROGRESSIVE, Response
 from wavess.waves.seas.sea import SeaLike, as_sea
@@ -132,7 +132,7 @@ class ConvolutionModel(WaveModel):
     @property
     def target_taps(self) -> Array:
         """The paper's b_k from A and from B to each target, shape (targets, 2, K + 1)."""
-        return frozen(np.array([self._taps[probe.signal] for probe in self.probes()]))
+        return frozen(np.array([self._taps[readout.signal] for readout in self.readouts()]))
 
     @property
     def blind_frequencies(self) -> Array:
@@ -147,7 +147,7 @@ class ConvolutionModel(WaveModel):
         """
         if self.loop_gain is None:
             return frozen(np.full(len(self.targets), np.inf))
-        return frozen(np.sqrt(self._variances(self.probes()).of_noise(None).sum(axis=1)))
+        return frozen(np.sqrt(self._variances(self.readouts()).of_noise(None).sum(axis=1)))
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -199,7 +199,7 @@ class ConvolutionModel(WaveModel):
                 f"the sea reaches {shortest:.3g} rad/s, and the expected error leaves out "
                 f"the waves past the Nyquist frequency, {math.pi / dt:.3g}. Use a shorter dt."
             )
-        variances = self._variances(self.probes(self.check_horizon(horizon)))
+        variances = self._variances(self.readouts(self.check_horizon(horizon)))
         errors, truths = variances.of_waves(sea, samples)
         from_noise = variances.of_noise(samples) @ levels**2
         return ExpectedError(self.output_labels(horizon), *np.sqrt([errors, from_noise, truths]))
@@ -214,7 +214,7 @@ class ConvolutionModel(WaveModel):
         Its `start` is always from still water.
         """
         choice("start of the convolution model", start, ("auto", "still"))
-        readout = np.array(list(map(self._readout, self.probes(self.check_horizon(horizon)))))
+        readout = np.array(list(map(self._readout, self.readouts(self.check_horizon(horizon)))))
         return ConvolutionForecaster(
             self.array, self._loop.taps, readout, self.output_labels(horizon)
         )
@@ -226,10 +226,10 @@ class ConvolutionModel(WaveModel):
 
     def predictor(self, horizon: int = 0) -> control.StateSpace:
         """Return eqs. 24-28: the two waves to each target, up to `horizon` steps on."""
-        probes = self.probes(self.check_horizon(horizon))
+        readouts = self.readouts(self.check_horizon(horizon))
         check_dense(len(self.targets) * self._design.memory_steps, "the predictor")
         return block(
-            self._predictor(probes),
+            self._predictor(readouts),
             self.array.dt,
             inputs=WAVE_LABELS,
             outputs=self.output_labels(horizon),
@@ -285,47 +285,47 @@ class ConvolutionModel(WaveModel):
             )
         return horizon
 
-    def realise(self, probes: list[Probe]) -> Matrices:
-        """Return eqs. 29-30, from the gauges to `probes`."""
-        check_dense(self.states(probes), "the combined model")
-        return state_space.combined(self._decomposer(), self._predictor(probes))
+    def realise(self, readouts: list[Readout]) -> Matrices:
+        """Return eqs. 29-30, from the gauges to `readouts`."""
+        check_dense(self.states(readouts), "the combined model")
+        return state_space.combined(self._decomposer(), self._predictor(readouts))
 
-    def states(self, probes: list[Probe]) -> int:
-        """Return the number of states that it takes to `realise` these `probes`."""
-        return (2 + len({probe.signal for probe in probes})) * self._design.memory_steps
+    def states(self, readouts: list[Readout]) -> int:
+        """Return the number of states that it takes to `realise` these `readouts`."""
+        return (2 + len({readout.signal for readout in readouts})) * self._design.memory_steps
 
-    def response(self, probes: list[Probe], omega: Array) -> ComplexArray:
-        """Return the gains from the gauges to `probes`, (probes, 2, omega), at `omega` in rad/s."""
-        readout = np.array([self._readout(probe) for probe in probes])
+    def response(self, readouts: list[Readout], omega: Array) -> ComplexArray:
+        """Return the gains from the gauges, (readouts, 2, omega), `omega` in rad/s."""
+        readout = np.array([self._readout(readout) for readout in readouts])
         return self._loop.response(readout, omega * self.array.dt)[:, self._order]
 
-    def _variances(self, probes: list[Probe]) -> Variances:
-        which, ahead = np.divmod(np.arange(len(probes)), len(probes) // len(self.targets))
-        response, run = partial(self.response, probes), partial(self._simulate, probes=probes)
+    def _variances(self, readouts: list[Readout]) -> Variances:
+        which, ahead = np.divmod(np.arange(len(readouts)), len(readouts) // len(self.targets))
+        response, run = partial(self.response, readouts), partial(self._simulate, readouts=readouts)
         truths = [self.array.with_echo(target) for target in self.targets]
         return Variances(self.array, self._loop, truths, which, ahead, response, run)
 
     def _decomposer(self) -> Matrices:
         return _reordered(state_space.decomposer(self._loop), self._order)
 
-    def _predictor(self, probes: list[Probe]) -> Matrices:
-        signals = list(dict.fromkeys(probe.signal for probe in probes))
-        outputs = [(signals.index(signal), ahead) for signal, ahead in probes]
+    def _predictor(self, readouts: list[Readout]) -> Matrices:
+        signals = list(dict.fromkeys(readout.signal for readout in readouts))
+        outputs = [(signals.index(signal), ahead) for signal, ahead in readouts]
         return state_space.predictor(np.array([self._taps[each] for each in signals]), outputs)
 
     def _warn_of_records(self, records: Array, dt: float, surprise: float) -> None:
         warn_of_short_waves(records, dt, self._design.window)
 
-    def _simulate(self, records: Array, probes: list[Probe]) -> Array:
+    def _simulate(self, records: Array, readouts: list[Readout]) -> Array:
         waves = self._loop.solve(records[self._order])
-        rows = np.zeros((len(probes), records.shape[1]))
-        for row, probe in zip(rows, probes, strict=True):
-            for taps, wave in zip(self._readout(probe), waves, strict=True):
+        rows = np.zeros((len(readouts), records.shape[1]))
+        for row, readout in zip(rows, readouts, strict=True):
+            for taps, wave in zip(self._readout(readout), waves, strict=True):
                 add_convolution(row, taps, wave)
         return rows
 
-    def compress(self, probes: list[Probe], *, decomposed: bool = False) -> Compressed:
-        """Return the system to `probes` in few states; if `decomposed`, from the waves."""
+    def compress(self, readouts: list[Readout], *, decomposed: bool = False) -> Compressed:
+        """Return the system to `readouts` in few states; if `decomposed`, from the waves."""
         if self.loop_gain is None and not decomposed:
             raise ValueError(
                 f"the model is unstable: with loop_gain=None its A-to-B kernel peaks at a gain of "
@@ -334,8 +334,8 @@ class ConvolutionModel(WaveModel):
             )
         loop = FeedbackPair(0 * self._loop.taps) if decomposed else self._loop
         inputs = np.arange(2) if decomposed else self._order
-        readout = np.array([self._readout(probe) for probe in probes])
-        targets = {p.signal for p in probes} - {p.signal for p in self.wave_probes().values()}
+        readout = np.array([self._readout(readout) for readout in readouts])
+        targets = {p.signal for p in readouts} - {p.signal for p in self.wave_readouts().values()}
         registers = len(targets) + (0 if decomposed else 2)
         parts, error = loop.compress(readout)
         return Compressed(
@@ -345,9 +345,9 @@ class ConvolutionModel(WaveModel):
             registers * self._design.memory_steps,
         )
 
-    def _readout(self, probe: Probe) -> Array:
-        """Return the taps from both waves to `probe`; looking ahead advances them."""
-        return np.pad(self._taps[probe.signal], ((0, 0), (0, probe.ahead)))[:, probe.ahead :]
+    def _readout(self, readout: Readout) -> Array:
+        """Return the taps from both waves to `readout`; looking ahead advances them."""
+        return np.pad(self._taps[readout.signal], ((0, 0), (0, readout.ahead)))[:, readout.ahead :]
 
     def _kernel(self, response: Response, way: int) -> Array:
         """Return the taps of one wave; at its far gauge the loop's own, so the two waves add up."""

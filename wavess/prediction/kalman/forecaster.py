@@ -11,7 +11,7 @@ from wavess.prediction.array import GaugeArray, check_sample
 from wavess.prediction.diagnostics import TOLERATED_SURPRISE
 from wavess.prediction.kalman.sea_filter import SeaFilter
 from wavess.prediction.kalman.start import Opening
-from wavess.prediction.probes import Probe
+from wavess.prediction.readouts import Readout
 from wavess.waves.seas.sea import Sea
 
 _MEMORY = 10  # wave periods over which the surprise is averaged
@@ -33,7 +33,7 @@ class KalmanForecaster:
     def __init__(
         self,
         estimator: SeaFilter,
-        probes: list[Probe],
+        readouts: list[Readout],
         labels: list[str],
         array: GaugeArray,
         sea: Sea,
@@ -44,8 +44,8 @@ class KalmanForecaster:
         self.dt, self.parameters, self._array = array.dt, parameters, array
         self._estimator, self._opening, self.output_labels = estimator, opening, labels
         self._rows, self._settled = (
-            estimator.read(probes)[0],
-            np.hypot(estimator.error_std(probes), gain_errors),
+            estimator.read(readouts)[0],
+            np.hypot(estimator.error_std(readouts), gain_errors),
         )
         # The innovations are judged in the wave band, where fast sampling cannot dilute them.
         self._band = math.exp(-sea.median_frequency * array.dt)

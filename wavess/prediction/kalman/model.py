@@ -32,7 +32,7 @@ from wavess.prediction.kalman.realisation.signals import Signal
 from wavess.prediction.kalman.sea_filter import SeaFilter
 from wavess.prediction.kalman.start import Opening
 from wavess.prediction.model import Compressed, Targets, WaveModel, as_targets
-from wavess.prediction.probes import AT_TARGET, Estimate, Part, Probe
+from wavess.prediction.readouts import AT_TARGET, Estimate, Part, Readout
 from wavess.prediction.result import Prediction
 from wavess.waves.flume import Flume, check_flume
 from wavess.waves.places import Place, along, distances
@@ -136,7 +136,7 @@ class KalmanModel(WaveModel):
         self.echo = check_flume(echo)
         self._site = with_echo_locked(array, self.sea, echo)
         self._filter = self._design()
-        shares = self._filter.error_std(self.probes()) / np.maximum(self.target_std(), 1e-300)
+        shares = self._filter.error_std(self.readouts()) / np.maximum(self.target_std(), 1e-300)
         for target, share in zip(self.targets, shares, strict=True):
             warn_if_unpredictable(*self._site, target, share)
 
@@ -203,7 +203,7 @@ class KalmanModel(WaveModel):
         From then on the start adds under 10 % to the first target's error. `run` and `forecaster`
         vary their gain, and need only the time that the waves take to cross the array.
         """
-        return self._filter.settling_steps(self.probes()[0]) * self.array.dt
+        return self._filter.settling_steps(self.readouts()[0]) * self.array.dt
 
     def retarget(self, at: Targets) -> Self:
         """Return the same model for the targets `at`."""
@@ -222,12 +222,12 @@ class KalmanModel(WaveModel):
         horizon : int
             Steps to look ahead.
         """
-        probes = self.probes(horizon)
-        return np.hypot(self._filter.error_std(probes), self._gain_errors(probes))
+        readouts = self.readouts(horizon)
+        return np.hypot(self._filter.error_std(readouts), self._gain_errors(readouts))
 
     def target_std(self) -> Array:
         """Return each target's own rms in the sea, by which an error becomes an NRMSE."""
-        return self._filter.prior_std(self.probes())
+        return self._filter.prior_std(self.readouts())
 
     def forecaster(self, horizon: int = 0, *, start: str = "auto") -> KalmanForecaster:
         """Return the filter of `run`, to be fed live, one sample at a time.
@@ -242,16 +242,16 @@ class KalmanModel(WaveModel):
             As for `run`.
         """
         opening = Opening.of(start, *self._site, self.noise, self.gains)
-        probes, labels = self.probes(horizon), self.output_labels(horizon)
+        readouts, labels = self.readouts(horizon), self.output_labels(horizon)
         return KalmanForecaster(
             self._filter,
-            probes,
+            readouts,
             labels,
             self.array,
             self.sea,
             opening,
             self.parameters,
-            self._gain_errors(probes),
+            self._gain_errors(readouts),
         )
 
     def run(
@@ -288,21 +288,21 @@ class KalmanModel(WaveModel):
             "the forecast, or use a ConvolutionModel for the paper's two blocks."
         )
 
-    def wave_probes(self) -> dict[str, Probe]:
+    def wave_readouts(self) -> dict[str, Readout]:
         """Return the outputs of `decomposer`, by label."""
         if self.sea.on_line:
-            return super().wave_probes()
-        return {f"system[{i}]": Probe(Part("systems", i)) for i in range(len(self.sea.systems))}
+            return super().wave_readouts()
+        return {f"system[{i}]": Readout(Part("systems", i)) for i in range(len(self.sea.systems))}
 
-    def realise(self, probes: list[Probe]) -> Matrices:
-        """Return the settled filter from the gauges to `probes`."""
-        return self._filter.estimator(probes)
+    def realise(self, readouts: list[Readout]) -> Matrices:
+        """Return the settled filter from the gauges to `readouts`."""
+        return self._filter.estimator(readouts)
 
-    def compress(self, probes: list[Probe], *, decomposed: bool = False) -> Compressed:
-        """Return the filter to `probes` as it is; it has no part that is `decomposed`."""
+    def compress(self, readouts: list[Readout], *, decomposed: bool = False) -> Compressed:
+        """Return the filter to `readouts` as it is; it has no part that is `decomposed`."""
         if decomposed:
             raise ValueError(f"{_NO_PREDICTOR} Reduce block='combined' or 'decomposer'.")
-        return Compressed.exact(self.realise(probes))
+        return Compressed.exact(self.realise(readouts))
 
     def _responses(self) -> dict[Part, Response]:
         responses = super()._responses()
@@ -335,8 +335,10 @@ class KalmanModel(WaveModel):
         )
         return SeaFilter(process, labels)
 
-    def _estimate(self, records: Array, probes: list[Probe], lag: int, start: str) -> Estimate:
-        VALUES.check(2 * len(probes) * (records.shape[1] + lag), "the result", "Split the records.")
+    def _estimate(self, records: Array, readouts: list[Readout], lag: int, start: str) -> Estimate:
+        VALUES.check(
+            2 * len(readouts) * (records.shape[1] + lag), "the result", "Split the records."
+        )
         opening, delay = Opening.of(start, *self._site, self.noise, self.gains), lag
         if lag > max(_DELAYED_PERIODS * opening.samples, 8 * segment_length(len(records))):
             delay = min(self._unshown_steps(), lag // 2)
@@ -346,7 +348,7 @@ class KalmanModel(WaveModel):
             "Shorten it: little is gained once the waves have crossed the array.",
         )
         estimator = self._design(delay * self.array.dt) if delay else self._filter
-        run = partial(estimator.run, probes=probes, lag=lag - delay)
+        run = partial(estimator.run, readouts=readouts, lag=lag - delay)
         padded = np.pad(records, ((0, 0), (0, delay)), constant_values=np.nan) if delay else records
         calm = start == "auto" and opening.is_calm(padded)
         rows, errors, surprise = run(padded, running=not (calm or start == "still"))
@@ -354,18 +356,18 @@ class KalmanModel(WaveModel):
         if calm and not lag:  # which was not known until the opening was over
             early = slice(opening.samples)
             rows[:, early], errors[:, early], _ = run(padded[:, early], running=True)
-        if (own := self._gain_errors(probes)).any():
+        if (own := self._gain_errors(readouts)).any():
             errors = np.hypot(errors, own[:, None])
         return Estimate(rows[:, delay:], errors[:, delay:], surprise)
 
-    def _gain_errors(self, probes: list[Probe]) -> Array:
+    def _gain_errors(self, readouts: list[Readout]) -> Array:
         """Return the rms error that each output has from its own gain's, in real waves."""
-        shares = np.zeros(len(probes))
+        shares = np.zeros(len(readouts))
         if self.fit is not None or self.array.flume is not None:
-            for i, (part, _) in enumerate(probes):
+            for i, (part, _) in enumerate(readouts):
                 if isinstance(part, Part) and part.component in AT_TARGET:
                     shares[i] = self.targets[part.row].error or 0
-        return shares * self._filter.prior_std(probes) if shares.any() else shares
+        return shares * self._filter.prior_std(readouts) if shares.any() else shares
 
     def _unshown_steps(self) -> int:
         """Return the delay after which the states hold all that later samples tell of a target.
@@ -379,15 +381,15 @@ class KalmanModel(WaveModel):
         width = distances(unfolded_places(signals)).max()
         return round((self.array.water.travel_time(width, 1.3 * omega) + 4 / omega) / self.array.dt)
 
-    def _simulate(self, records: Array, probes: list[Probe]) -> Array:
-        return simulate(control.StateSpace(*self.realise(probes), self.array.dt), records).y
+    def _simulate(self, records: Array, readouts: list[Readout]) -> Array:
+        return simulate(control.StateSpace(*self.realise(readouts), self.array.dt), records).y
 
-    def _prior_std(self, probes: list[Probe]) -> Array:
-        return self._filter.prior_std(probes)
+    def _prior_std(self, readouts: list[Readout]) -> Array:
+        return self._filter.prior_std(readouts)
 
-    def _error_covariance(self, probes: list[Probe]) -> Array:
-        own = self._gain_errors(probes)
-        return self._filter.error_covariance(probes) + np.diag(own**2)
+    def _error_covariance(self, readouts: list[Readout]) -> Array:
+        own = self._gain_errors(readouts)
+        return self._filter.error_covariance(readouts) + np.diag(own**2)
 
     def _warn_of_records(self, records: Array, dt: float, surprise: float) -> None:
         warn_of_gaps(records, dt)

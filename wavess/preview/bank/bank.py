@@ -10,6 +10,7 @@ from typing import Any
 import control
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg.blas import daxpy
 
 from wavess._checks import real_array, shown
 from wavess._types import Array
@@ -64,13 +65,18 @@ class PreviewBank:
         ptos = tables.filter.shape[1] - tables.states - gauges - 2 * dofs
         self.input_labels = sensor_labels(gauges, dofs) + indexed("f_pto", ptos)
         self.output_labels = preview_labels(dofs, len(tables.shapes) - 1)
-        self._shapes = np.ascontiguousarray(tables.shapes.T)
+        # A step is so short that the number of NumPy calls decides its time: hence these tables.
+        self._filter = np.pad(tables.filter, ((0, 1), (0, 0)))  # its last output is 0
+        self._shapes = np.tile(np.kron(np.eye(dofs), tables.shapes), 2)
         self._poles = np.tile(tables.poles, gauges + dofs)
         self._felt = tables.felt.reshape(-1, tables.felt.shape[2]).astype(np.float32)
         self._between = SCORE_TICKS * tables.tick
         ends = np.cumsum([tables.states, gauges + dofs, 2 * dofs]).tolist()
-        self._x, self._signals, self._checks, self._plant = map(slice, [0, *ends], [*ends, None])
-        self._feeds = np.repeat(np.arange(*ends[:2]), len(tables.poles))
+        self._x, self._signals, self._checks, self._plant = map(slice, [0, *ends], [*ends, -1])
+        fed = np.repeat(np.arange(*ends[:2]), len(tables.poles))
+        self._feeds = np.column_stack([fed, np.full(fed.size, -1)]).ravel()
+        parts = [(1, (since + 1) / self._between) for since in range(self._between)]
+        self._ramps = list(np.repeat(parts, tables.forecast.shape[1], axis=1))
         self.reset()
 
     def __repr__(self) -> str:
@@ -86,7 +92,7 @@ class PreviewBank:
     @property
     def shares(self) -> Array:
         """`weights` as an array, in the order of `members`."""
-        part = self._ramp_by[1]
+        part = ((self._samples - 1) % self._between + 1) / self._between
         before, after = self._ramp
         return before + part * (after - before)
 
@@ -112,7 +118,7 @@ class PreviewBank:
     def summary(self) -> dict[str, Any]:
         """Return its size, the "leader" among the members and its "weight", and the "suspects"."""
         shares, tables = self.shares, self.tables
-        states = tables.states - 2 * self._dofs + 2 * np.count_nonzero(self._poles)
+        states = tables.states - 2 * self._dofs + 2 * int(np.count_nonzero(self._poles))
         size = {"members": len(self.names), "states": states}
         leader = {"leader": self.names[shares.argmax()], "weight": float(shares.max())}
         return size | leader | {"suspects": self.suspects}
@@ -120,8 +126,8 @@ class PreviewBank:
     def reset(self) -> None:
         """Forget every sample."""
         tables, inputs = self.tables, len(self.input_labels)
-        self._work, self._latest = np.zeros(tables.filter.shape[1]), np.zeros(len(tables.filter))
-        self._resonators = np.zeros(self._poles.size, complex)
+        self._work, self._latest = np.zeros(tables.filter.shape[1]), np.zeros(len(self._filter))
+        self._features = np.zeros(2 * self._poles.size)
         self._samples, self._gaps, self._still = 0, [0] * inputs, [0] * inputs
         self._last = self._before = self._at_tick = [0.0] * inputs
         self._motion = MotionMonitor(tables.motion_floor)
@@ -131,7 +137,7 @@ class PreviewBank:
         self._smoothed = np.eye(1, len(self.names))[0]
         self._errors = FIRST_ERROR * np.where(self._smoothed, 1, HEAD_START)
         # The readout goes straight from one blend to the next: it is its start, and its change.
-        self._ramp, self._ramp_by = (self._smoothed.copy(),) * 2, np.ones(2)
+        self._ramp = (self._smoothed.copy(),) * 2
         self._readout = np.vstack([tables.forecast[0], 0 * tables.forecast[0]])
 
     def step(self, sample: ArrayLike) -> Array:
@@ -143,7 +149,7 @@ class PreviewBank:
             One value for each of `input_labels`; ``f_pto`` is the force that was held over the step
             which has just ended. A NaN is bridged, and a gauge that stays so is left out.
         """
-        work, x, resonators = self._work, self._x, self._resonators
+        work, x, features = self._work, self._x, self._features
         values = []
         if type(sample) is np.ndarray and sample.ndim == 1 and sample.dtype.kind == "f":
             values = sample.tolist()
@@ -151,17 +157,15 @@ class PreviewBank:
             values = self._bridged(sample)
         self._before, self._last = self._last, values
         work[x.stop :] = values
-        self._latest = latest = self.tables.filter.dot(work)
+        self._latest = latest = self._filter.dot(work)
         work[x] = latest[x]
+        resonators, since = features.view(complex), self._samples % self._between
         resonators *= self._poles
-        resonators += latest.take(self._feeds)
-        features, since = resonators.view(float), self._samples % self._between
+        features += latest.take(self._feeds)
         if since % self.tables.tick == 0:
             self._tick(features)
         self._samples += 1
-        self._ramp_by[1] = (since + 1) / self._between
-        amounts = self._ramp_by.dot(self._readout.dot(features).reshape(2, -1))
-        return amounts.reshape(self._dofs, -1).dot(self._shapes).ravel()
+        return self._shapes.dot(self._readout.dot(features) * self._ramps[since])
 
     def _bridged(self, sample: ArrayLike) -> list[float]:
         values = real_array("sample", sample, finite=False).ravel()
@@ -225,7 +229,9 @@ class PreviewBank:
         weights /= weights.sum()
         used, (start, change) = weights.nonzero()[0], self._readout.reshape(2, -1)
         start += change
-        change[:] = weights[used].dot(self.tables.forecast[used].reshape(used.size, -1)) - start
+        np.negative(start, out=change)
+        for member, weight in zip(used.tolist(), weights[used].tolist(), strict=True):
+            daxpy(self.tables.forecast[member].ravel(), change, a=weight)  # in place
         self._ramp = self._ramp[1], weights
 
     def _distrusted(self) -> list[bool]:

@@ -16,7 +16,7 @@ from wavess._types import Array
 from wavess.prediction.array import GaugeArray, check_array
 from wavess.preview.bank.bank import LEAD, SCORE_TICKS, PreviewBank
 from wavess.preview.bank.gauge_test import GaugeTest
-from wavess.preview.bank.members import WienerFilters, left_out
+from wavess.preview.bank.members import Member, WienerFilters, left_out
 from wavess.preview.bank.resonators import Band, frequency_cells, poles_for
 from wavess.preview.bank.seas import Climate, site_seas
 from wavess.preview.bank.signals import Signals, SignalSpectra
@@ -97,7 +97,7 @@ def preview_bank(
     candidates = [each for each in climate.candidates() if left_out(each, len(array))]
     size = sum(len(left_out(each, len(array))) for each in candidates) * filters.shapes.shape[1]
     VALUES.check(4 * size * signals.dofs * count * poles.size, "the bank", "Give an order.")
-    members = []
+    members: list[Member] = []
     with progress_bar(len(candidates), "designing the bank", unit="sea") as progress:
         for candidate in candidates:
             members += filters.members(candidate)

@@ -99,18 +99,15 @@ class GaugeTest(NamedTuple):
 
         # A signal times f adds 2 Re((conj f - 1) shared) + (|f|^2 - 1) alone to the trace.
         factors, shared = self.factors, diagonal - alone
-        terms, slopes = (
-            np.empty((lines, n, seas, 4), np.float32),
-            np.ones((lines, n, 4, factors.shape[2]), np.float32),
-        )
+        terms = np.empty((lines, n, 4, seas), np.float32)
         for i, each in enumerate([shared.real, shared.imag, alone, trace[..., None]]):
-            terms[..., i] = each.mT
-        slopes[:, :, :3] = np.stack(
-            [2 * (factors.real - 1), 2 * factors.imag, abs(factors) ** 2 - 1], 2
-        )
-        undone = n * (np.tensordot(weights, _log(terms @ slopes), 1) - math.log(n))
-        undone -= np.tensordot(weights, np.log(abs(factors) ** 2), 1)[:, None]
-        undone += (weights @ log_det)[:, None]
+            terms[:, :, i] = each.mT
+        changes = [2 * (factors.real - 1), 2 * factors.imag, np.abs(factors) ** 2 - 1]
+        slopes = np.stack([*changes, np.ones(factors.shape)], axis=3, dtype=np.float32)
+        logs = _log(slopes @ terms).reshape(lines, -1)
+        undone = n * ((weights.astype(np.float32) @ logs).reshape(n, -1, seas) - math.log(n))
+        undone -= np.tensordot(weights, np.log(np.abs(factors) ** 2), 1)[..., None]
+        undone += weights @ log_det
         return sound - np.minimum(unrelated.min(axis=0) + UNRELATED, undone.min(axis=(1, 2)))
 
 

@@ -36,7 +36,7 @@ def sensor_disturbances(spec: Specification, exposed: list[Label]) -> list[Proce
         for label, i in index.items():
             tol = max(2 * TOLERANCE * spec.noise[i], 0.03 * gains[:, i].max())
             ripples = realise_train(grid, gains[:, i], np.ones((1, power.size), complex), tol)
-            parts.append(Process.of(ripples, [label]).as_allowance())
+            parts.append(Process.of(ripples, [label]).as_fictitious())
     return parts
 
 
@@ -75,7 +75,7 @@ def drift(
         identity,
         identity[:, :0],
         dict(zip(noise, identity, strict=True)),
-        allowance=np.diag(steps),
+        fictitious=np.diag(steps),
         wander=np.array([max(sizes[label], 10 * noise[label]) for label in noise]),
     )
 
@@ -86,5 +86,5 @@ def aliases(label: Label, size: float) -> Process:
     A sensor may or may not filter those waves out, so the stated errors leave them out.
     """
     return Process(
-        np.zeros((1, 1)), np.zeros((1, 0)), {label: np.ones(1)}, allowance=np.full((1, 1), size)
+        np.zeros((1, 1)), np.zeros((1, 0)), {label: np.ones(1)}, fictitious=np.full((1, 1), size)
     )

@@ -31,7 +31,7 @@ def train_process(spec: Specification, system: int, swell: Spectrum) -> Process:
     waves = realised(grid, gain, spec.tol)
     grid = scene.train_grid(swell.omega[-1], ringing=4)
     gain = np.sqrt(scene.power(swell, grid))
-    return waves + realised(grid, gain, max(0.03 * gain.max(), spec.tol)).as_allowance()
+    return waves + realised(grid, gain, max(0.03 * gain.max(), spec.tol)).as_fictitious()
 
 
 def realise_train(grid: WarpedGrid, gain: Array, transfers: ComplexArray, tol: float) -> Matrices:

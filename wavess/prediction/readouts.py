@@ -7,7 +7,7 @@ from wavess._types import Array
 from wavess.waves.response import PROGRESSIVE, REGRESSIVE
 
 
-class Probe(NamedTuple):
+class Readout(NamedTuple):
     """One output: a labelled signal, `ahead` steps on."""
 
     signal: Hashable
@@ -15,7 +15,7 @@ class Probe(NamedTuple):
 
 
 class Estimate(NamedTuple):
-    """A model's `rows`, one for each probe, over time.
+    """A model's `rows`, one for each readout, over time.
 
     If it knows them: their expected `errors`, and the rms of its innovations over that expected.
     """

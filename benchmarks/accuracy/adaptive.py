@@ -94,14 +94,6 @@ def study(site, seed, wec, found, turns):
         gauge, kind = int(random.integers(len(array))), KINDS[random.integers(4)]
         both = run(turning.with_(faults=ws.SensorFault(gauge, *kind, start=30)), bank, *length)
         note("both, less the motion alone for that sea", both, told(turning, [], other, *length))
-    print(
-        {
-            name: np.round(values, 3).tolist()
-            for name, values in found.items()
-            if "stroke" not in name and "let" not in name
-        },
-        file=sys.stderr,
-    )
 
 
 TARGETS = {

@@ -197,12 +197,12 @@ class WaveModel(ABC):
         return self.wave_readouts()
 
     @abstractmethod
-    def realise(self, readouts: list[Readout]) -> Matrices:
-        """Return the dense system from the gauges to `readouts`."""
+    def realise(self, probes: list[Readout]) -> Matrices:
+        """Return the dense system from the gauges to `probes`."""
 
     @abstractmethod
-    def compress(self, readouts: list[Readout], *, decomposed: bool = False) -> Compressed:
-        """Return the system to `readouts`, ready to reduce; if `decomposed`, from the two waves."""
+    def compress(self, probes: list[Readout], *, decomposed: bool = False) -> Compressed:
+        """Return the system to `probes`, ready to reduce; if `decomposed`, from the two waves."""
 
     def apply(
         self,

@@ -90,15 +90,15 @@ def read_case(path: FilePath) -> Case:
     >>> import tempfile
     >>> text = '''
     ... site = { depth = 50.0, dt = 0.25 }
-    ... gauges = { positions = [-200.0] }
-    ... sea = { duration = 100.0, progressive = { spectrum = "jonswap", hs = 2.0, tp = 8.0 } }
+    ... gauges = { positions = [-80.0] }
+    ... sea = { duration = 500.0, progressive = { spectrum = "jonswap", hs = 2.0, tp = 8.0 } }
     ... wec = { hydro = "wavess:sphere" }
     ... controller = { kind = "damper", damping = 5e5 }
     ... '''
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     _ = Path(folder, "case.toml").write_text(text)
     ...     read_case(Path(folder, "case.toml")).run().time.size
-    400
+    2000
     """
     path = Path(path)
     tables: dict[str, dict] = {"gauges": {"positions": []}, "predictor": {}}

@@ -285,18 +285,18 @@ class ConvolutionModel(WaveModel):
             )
         return horizon
 
-    def realise(self, readouts: list[Readout]) -> Matrices:
-        """Return eqs. 29-30, from the gauges to `readouts`."""
-        check_dense(self.states(readouts), "the combined model")
-        return state_space.combined(self._decomposer(), self._predictor(readouts))
+    def realise(self, probes: list[Readout]) -> Matrices:
+        """Return eqs. 29-30, from the gauges to `probes`."""
+        check_dense(self.states(probes), "the combined model")
+        return state_space.combined(self._decomposer(), self._predictor(probes))
 
     def states(self, readouts: list[Readout]) -> int:
         """Return the number of states that it takes to `realise` these `readouts`."""
         return (2 + len({readout.signal for readout in readouts})) * self._design.memory_steps
 
     def response(self, readouts: list[Readout], omega: Array) -> ComplexArray:
-        """Return the gains from the gauges, (readouts, 2, omega), `omega` in rad/s."""
-        readout = np.array([self._readout(readout) for readout in readouts])
+        """Return the gains from the gauges to `readouts` at `omega`, in rad/s: (rows, 2, omega)."""
+        readout = np.array([self._readout(each) for each in readouts])
         return self._loop.response(readout, omega * self.array.dt)[:, self._order]
 
     def _variances(self, readouts: list[Readout]) -> Variances:
@@ -324,8 +324,8 @@ class ConvolutionModel(WaveModel):
                 add_convolution(row, taps, wave)
         return rows
 
-    def compress(self, readouts: list[Readout], *, decomposed: bool = False) -> Compressed:
-        """Return the system to `readouts` in few states; if `decomposed`, from the waves."""
+    def compress(self, probes: list[Readout], *, decomposed: bool = False) -> Compressed:
+        """Return the system to `probes` in few states; if `decomposed`, from the waves."""
         if self.loop_gain is None and not decomposed:
             raise ValueError(
                 f"the model is unstable: with loop_gain=None its A-to-B kernel peaks at a gain of "
@@ -334,8 +334,8 @@ class ConvolutionModel(WaveModel):
             )
         loop = FeedbackPair(0 * self._loop.taps) if decomposed else self._loop
         inputs = np.arange(2) if decomposed else self._order
-        readout = np.array([self._readout(readout) for readout in readouts])
-        targets = {p.signal for p in readouts} - {p.signal for p in self.wave_readouts().values()}
+        readout = np.array([self._readout(each) for each in probes])
+        targets = {p.signal for p in probes} - {p.signal for p in self.wave_readouts().values()}
         registers = len(targets) + (0 if decomposed else 2)
         parts, error = loop.compress(readout)
         return Compressed(

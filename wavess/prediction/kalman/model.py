@@ -294,15 +294,15 @@ class KalmanModel(WaveModel):
             return super().wave_readouts()
         return {f"system[{i}]": Readout(Part("systems", i)) for i in range(len(self.sea.systems))}
 
-    def realise(self, readouts: list[Readout]) -> Matrices:
-        """Return the settled filter from the gauges to `readouts`."""
-        return self._filter.estimator(readouts)
+    def realise(self, probes: list[Readout]) -> Matrices:
+        """Return the settled filter from the gauges to `probes`."""
+        return self._filter.estimator(probes)
 
-    def compress(self, readouts: list[Readout], *, decomposed: bool = False) -> Compressed:
-        """Return the filter to `readouts` as it is; it has no part that is `decomposed`."""
+    def compress(self, probes: list[Readout], *, decomposed: bool = False) -> Compressed:
+        """Return the filter to `probes` as it is; it has no part that is `decomposed`."""
         if decomposed:
             raise ValueError(f"{_NO_PREDICTOR} Reduce block='combined' or 'decomposer'.")
-        return Compressed.exact(self.realise(readouts))
+        return Compressed.exact(self.realise(probes))
 
     def _responses(self) -> dict[Part, Response]:
         responses = super()._responses()

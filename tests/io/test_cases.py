@@ -337,3 +337,16 @@ def test_what_is_no_case_file_is_refused(tmp_path):
         path.write_bytes(content)
         with pytest.raises(ValueError, match=message):
             ws.read_case(path)
+
+
+def test_options_that_are_changed_after_reading_reach_the_run(tmp_path):
+    (tmp_path / "case.toml").write_text("""
+        site = { depth = 50.0, dt = 0.5 }
+        sea.duration = 60.0
+        sea.systems = [{ spectrum = "jonswap", hs = 2.0, tp = 8.0, spread = 25 }]
+        wec = { hydro = "wavess:sphere" }
+        controller = { kind = "damper", damping = 1e5 }
+    """)
+    case = ws.read_case(tmp_path / "case.toml")
+    case.options["efficiency"] = 0.5
+    assert case.run().efficiency.tolist() == [0.5]

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -51,7 +50,7 @@ class Case:
     options: Mapping[str, Any]
     files: tuple[Path, ...]
 
-    @cached_property
+    @property
     def scenario(self) -> Scenario:
         """The case, less its duration, settling time and seed."""
         settings = {key: value for key, value in self.options.items() if key not in _LENGTH}

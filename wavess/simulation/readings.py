@@ -37,6 +37,7 @@ class Readings:
             array, self.forces = array.with_(positions=own.sensors), own.forces
             if (radiation := own.radiation(array.dt)).noutputs:
                 self._radiation = Stepper(radiation)
+        self._has_echo = len(getattr(self._radiation, "output_labels", ())) > len(array)
         self._gauges = array.measure(waves, noise=sensors.noise, seed=seed)
         self._faults = Faults(sensors, waves, self._dofs) if sensors.faults else None
         noise = check_noise(array, sensors.noise)
@@ -55,18 +56,17 @@ class Readings:
         """Return the readings at the next `sample`, given the true [position..., velocity...]."""
         gauges = self._gauges[:, sample]
         if self._radiation is not None:
-            radiated, echo = np.split(self._radiation.step(motion[: self._dofs]), [len(gauges)])
-            gauges = gauges + radiated
-            if echo.size:
-                self.echo[:, sample + 1] = echo[self._dofs :]
+            sent = self._radiation.step(motion[: self._dofs])
+            gauges = gauges + sent[: len(gauges)]
+            if self._has_echo:
+                self.echo[:, sample + 1] = sent[len(gauges) + self._dofs :]
         sound = np.concatenate([gauges, motion + self._motion_errors[sample]])
         return sound if self._faults is None else self._faults.apply(sample, sound)
 
     def with_echo(self, sample: int, inputs: Array) -> Array:
         """Return the plant's `inputs`, (times, inputs), after `sample`, with `echo` added."""
-        now, then = ends = self.echo[:, sample : sample + 2].T
-        if not ends.any():
+        if not self._has_echo:
             return inputs
-        inputs = inputs.copy()
+        (now, then), inputs = self.echo[:, sample : sample + 2].T, inputs.copy()
         inputs[:, : self._dofs] += np.linspace(now, then, len(inputs))
         return inputs

@@ -22,12 +22,8 @@ def _ranges(name: str, value: Any) -> Any:
     return value if value == [] else each(non_negative)(name, value)
 
 
-def _dof(name: str, value: Any) -> str | int:
-    return value if isinstance(value, str) else whole(name, value)
-
-
 def _dofs(name: str, value: Any) -> list[str | int]:
-    return [_dof(name, item) for item in (value if isinstance(value, list) else [value])]
+    return [_index_or_label(name, item) for item in (value if isinstance(value, list) else [value])]
 
 
 def _name_or_number(name: str, value: Any) -> str | int:
@@ -132,8 +128,10 @@ _LINKAGE = Table(dict.fromkeys(["anchor", "attachment"], each(number)))
 _PART = variant(
     "kind",
     {
-        "drag": Table({"c": each(non_negative)}, {"z": number, "dof": _dof}),
-        "buoyancy": Table({"heights": each(number), "areas": each(non_negative)}, {"dof": _dof}),
+        "drag": Table({"c": each(non_negative)}, {"z": number, "dof": _index_or_label}),
+        "buoyancy": Table(
+            {"heights": each(number), "areas": each(non_negative)}, {"dof": _index_or_label}
+        ),
     },
     '{ kind = "drag", c = 2e4, z = 0.0 }',
 )
